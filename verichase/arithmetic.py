@@ -1,0 +1,91 @@
+"""The three kinds of number: floats, 60-digit floats and exact rationals.
+
+A run and its claims are written once, on NumPy arrays. An array holds either floats or, with
+dtype object, 60-digit numbers, so that any formula can be evaluated again at high precision.
+"""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import gmpy2
+import mpmath
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Real: TypeAlias = Any  # a float or a 60-digit number
+Rational: TypeAlias = Any  # gmpy2.mpq
+
+DIGITS = 60
+
+TOLERANCE = 1e-9
+"""A computed inequality is accepted if its relative slack is at least -TOLERANCE."""
+
+ROUNDING = 1e-13
+"""A row that misses its level by less than this is satisfied: a projection lands no closer."""
+
+
+class _Context(mpmath.MPContext):  # type: ignore[misc]
+    def convert(self, x: Any, strings: bool = True) -> Any:
+        # `number * array` ends here before NumPy takes over, and mpmath would print the array.
+        if isinstance(x, np.ndarray):
+            raise TypeError("an array is not a number")
+        return super().convert(x, strings)
+
+
+# A private context leaves mpmath's global precision alone. NumPy evaluates np.log(array) on
+# objects by calling each one's method `log`, so the context's own number class gets those.
+mp = _Context()
+mp.dps = DIGITS
+for _name in ("exp", "expm1", "log", "log1p"):
+    setattr(mp.mpf, _name, lambda self, name=_name: getattr(mp, name)(self))
+
+
+class LongDecimal(float):
+    """A number with more digits than a float holds. It computes as a float and prints in full."""
+
+    digits: Decimal
+
+    def __new__(cls, digits: Decimal) -> "LongDecimal":
+        number = super().__new__(cls, digits)
+        number.digits = digits
+        return number
+
+    def __getnewargs__(self) -> tuple[Decimal]:  # type: ignore[override]
+        return (self.digits,)
+
+    def __repr__(self) -> str:
+        return str(self.digits)
+
+
+def as_written(values: Array, long: Mapping[int, LongDecimal]) -> list[float]:
+    """The values as a list, with the long decimals back in their positions."""
+    numbers: list[float] = values.tolist()
+    for position, number in long.items():
+        numbers[position] = number
+    return numbers
+
+
+def exact(number: float) -> Rational:
+    """The rational that a number stands for: the decimal that it prints as."""
+    return gmpy2.mpq(number.digits) if isinstance(number, LongDecimal) else _shortest(number)
+
+
+@lru_cache(maxsize=2**16)
+def _shortest(number: float) -> Rational:
+    return gmpy2.mpq(Decimal(repr(float(number))))
+
+
+def _to_precise(number: Real) -> Real:
+    return number if isinstance(number, mp.mpf) else mp.mpf(repr(float(number)))
+
+
+def precise(values: Any) -> Any:
+    """A number or an array at 60 digits. A float is read as the decimal that it prints as."""
+    return np.frompyfunc(_to_precise, 1, 1)(values)
+
+
+def floats(values: Any) -> Array:
+    return np.asarray(values, dtype=float)

@@ -1,0 +1,61 @@
+"""The algorithm of Section 3.1: answer each violated row with a KL projection."""
+
+import numpy as np
+
+from verichase.arithmetic import ROUNDING, Array, Real, floats
+from verichase.chasing.record import Record, Recorder
+from verichase.errors import InconclusiveError
+from verichase.projection import Engine, Projection
+from verichase.rows import Kind
+from verichase.sparse import Buffer
+from verichase.variant import Variant
+
+
+class Algorithm:
+    """The point x, which is all that a step depends on, and the record of how it moved."""
+
+    def __init__(self, weights: Array, eps: Real, engine: Engine, variant: Variant) -> None:
+        self.engine, self.variant, self.eps = engine, variant, engine.lift(eps)
+        self._weights, self._x = Buffer(engine.dtype), Buffer(engine.dtype)
+        self._zero = engine.lift(0.0)
+        self.recorder = Recorder(engine.dtype)
+        self.grow(weights)
+
+    @property
+    def x(self) -> Array:
+        return self._x.values
+
+    def grow(self, weights: Array) -> None:
+        """Add coordinates, at 0."""
+        self._weights.extend(self.engine.lift(weights))
+        self._x.extend(np.full(len(weights), self._zero))
+
+    def feed(
+        self, kind: Kind, index: Array, coef: Array, divisor: float, *, step: int, source: int
+    ) -> bool:
+        """Take the row with coefficients coef / divisor, and say whether it fired."""
+        coef = self.engine.lift(coef) / self.engine.lift(divisor)
+        before = self.x[index]
+        answer = self._answer(kind, before, coef, index)
+        fired = answer is not None
+        if answer is None:
+            answer = Projection(before, self._zero)
+        elif not np.isfinite(floats(answer.x).sum() + float(answer.multiplier)):
+            raise InconclusiveError(f"step {step}: the projection is not finite")
+        place = {"step": step, "source": source, "divisor": divisor}
+        self.recorder.add(index, coef, before, answer, kind=kind, fired=fired, **place)
+        self.x[index] = answer.x
+        return fired
+
+    def _answer(self, kind: Kind, x: Array, coef: Array, index: Array) -> Projection | None:
+        variant, eps, activity = self.variant, self.eps, coef.dot(x)
+        if kind == Kind.COVER and activity < variant.cover_level(eps) - ROUNDING:
+            return variant.cover(self.engine, x, coef, self._weights.values[index], eps)
+        if kind == Kind.PACK and activity > variant.pack_level(eps) + ROUNDING:
+            return variant.pack(self.engine, x, coef, self._weights.values[index], eps)
+        if kind == Kind.ZERO and activity > 0:
+            return Projection(variant.zero(x), self._zero)
+        return None
+
+    def record(self) -> Record:
+        return self.recorder.snapshot(self._weights.frozen(), self.eps)

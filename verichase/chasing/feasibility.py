@@ -1,0 +1,106 @@
+"""Refusing a body with no point. A refusal always rests on a proof in exact arithmetic."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from verichase.arithmetic import TOLERANCE, Array, Rational, exact
+from verichase.errors import EmptyBodyError
+from verichase.highs import LinearProgram
+from verichase.instance import Instance
+from verichase.rows import Kind
+from verichase.sparse import row_sums
+from verichase.table import Matrix, RowTable
+
+
+def require_feasible(instance: Instance) -> None:
+    """Raise an EmptyBodyError that names a step whose body is empty, if one is found."""
+    if not instance.needs_reduction:
+        return
+    rows, box = instance.rows, instance.written_box()
+    live, arrived = np.empty(0, dtype=int), 0
+    for t in instance.peaks():
+        now = int(np.searchsorted(rows.first, t, side="right"))
+        live = np.concatenate((live, np.arange(arrived, now)))
+        live, arrived = live[rows.stop[live] > t], now
+        require_point(rows, live, box)
+
+
+def require_point(rows: RowTable, live: Array, box: Sequence[float]) -> None:
+    """Raise an EmptyBodyError if the rows `live` can be proved to have no point in the box."""
+    matrix = rows.matrix(live)
+    columns, column = np.unique(matrix.index, return_inverse=True)
+    kind = matrix.kind[matrix.owner]
+    reach = np.array([box[i] for i in columns.tolist()])  # how far each coordinate can go
+    np.minimum.at(reach, column[kind == Kind.PACK], 1 / matrix.coef[kind == Kind.PACK])
+    reach[column[kind == Kind.ZERO]] = 0
+
+    share = matrix.coef * reach[column]
+    most = row_sums(share, matrix.start)
+    at_risk = (matrix.kind == Kind.COVER) & np.isfinite(most)
+    for j in live[at_risk & (most < 1 + TOLERANCE)].tolist():
+        _try_proof(rows, live, box, {j: 1.0})
+    packs = matrix.kind == Kind.PACK
+    # The point reach / crowding satisfies the packing rows, and often the covering ones too.
+    if at_risk.any() and most[at_risk].min() < most[packs].max(initial=0):
+        multipliers = _farkas(matrix, column, share, np.flatnonzero(at_risk | packs))
+        _try_proof(rows, live, box, multipliers)
+
+
+def _farkas(matrix: Matrix, column: Array, share: Array, chosen: Array) -> dict[int, float]:
+    """The multipliers of: minimise s subject to Cx + s ≥ 1 and Px ≤ 1, in units of the reach."""
+    from scipy import sparse
+
+    sign = matrix.kind[chosen].astype(float)
+    # Capping a share keeps the solver in range. It can only cost a proof, never fake one.
+    scaled = sparse.csr_array((np.minimum(share, 1e12), column, matrix.start))[chosen]
+    constraints = sparse.hstack([sparse.diags_array(sign) @ scaled, (sign > 0)[:, None] * 1.0])
+    cost = np.append(np.zeros(scaled.shape[1]), 1)
+    _, duals = LinearProgram(cost, constraints, sign, np.ones(len(cost)) + cost).solve()
+    return {int(j): float(y) for j, y in zip(matrix.number[chosen], duals, strict=True) if y > 0}
+
+
+def _try_proof(
+    rows: RowTable, live: Array, box: Sequence[float], multipliers: dict[int, float]
+) -> None:
+    """Add up the rows. Raise if the sum demands more than the coordinates can reach."""
+    demand = exact(0)
+    price: defaultdict[int, Rational] = defaultdict(int)
+    for j, multiplier in multipliers.items():
+        row = rows[j]
+        demand += int(row.kind) * exact(multiplier)
+        for i, coef in zip(row.index.tolist(), row.written(), strict=True):
+            price[i] += int(row.kind) * exact(multiplier) * exact(coef) / exact(row.rhs)
+    if demand <= 0:
+        return
+
+    # For each coordinate, its least upper bound and the row that sets it (-1 for the box).
+    reach = {i: (exact(box[i]) if box[i] < math.inf else math.inf, -1) for i in price}
+    for j in live[rows.kind[live] != Kind.COVER].tolist():
+        row = rows[j]
+        for i, coef in zip(row.index.tolist(), row.written(), strict=True):
+            if i in reach:
+                bound = exact(row.rhs) / exact(coef) if row.kind == Kind.PACK else 0
+                reach[i] = min(reach[i], (bound, j))
+    used = [i for i in price if price[i] > 0]
+    if sum(price[i] * reach[i][0] for i in used) < demand:
+        culprits = sorted({*multipliers, *(reach[i][1] for i in used)})
+        raise EmptyBodyError(_explain(rows, culprits))
+
+
+def _explain(rows: RowTable, culprits: list[int]) -> str:
+    def name(j: int) -> str:
+        if j < 0:
+            return "the box"
+        position = j - np.searchsorted(rows.first, rows.first[j])
+        return f"{Kind(rows.kind[j]).word} row {position} of step {rows.first[j]}"
+
+    names = [name(j) for j in culprits[:6]]
+    if len(culprits) > 6:
+        names.append(f"{len(culprits) - 6} more rows")
+    return (
+        f"step {rows.first[culprits[-1]]}: the body is infeasible: "
+        f"no point satisfies {', '.join(names[:-1])} and {names[-1]} together"
+    )

@@ -1,0 +1,132 @@
+"""A finished run: the instance, the record of the rows that were fed, and the reported path."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from verichase.arithmetic import Array, floats
+from verichase.chasing.algorithm import Algorithm
+from verichase.chasing.record import Record
+from verichase.instance import Instance
+from verichase.projection.precise import PreciseEngine
+from verichase.rows import Kind
+from verichase.table import Matrix
+from verichase.variant import Variant
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """A point for each step, as changes: step t sets the entries start[t]:start[t + 1]."""
+
+    start: Array
+    index: Array
+    value: Array
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    def __iter__(self) -> Iterator[tuple[Array, Array]]:
+        for t in range(len(self)):
+            entries = slice(self.start[t], self.start[t + 1])
+            yield self.index[entries], self.value[entries]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """What the algorithm did on an instance."""
+
+    instance: Instance
+    record: Record
+    engine: str
+    variant: Variant
+    reduced: bool  # through Appendix A, with δ = instance.eps
+
+    def __repr__(self) -> str:
+        steps, projections = len(self.instance), self.record.projections
+        return f"Run(steps={steps}, projections={projections}, upward={self.upward:.6g})"
+
+    @cached_property
+    def path(self) -> Path:
+        """The reported points, in floats. Only a step's last word on a coordinate is seen."""
+        record = self.record
+        moved = np.flatnonzero(record.before != record.after)
+        step = record.step[record.round[moved]]
+        if (record.step[1:] == record.step[:-1]).any():
+            key = step * self.instance.n + record.index[moved]
+            last = len(key) - 1 - np.unique(key[::-1], return_index=True)[1]
+            moved, step = moved[last], step[last]
+        index, value = record.index[moved], record.after[moved]
+        if self.reduced:
+            value = self.variant.report(value, self.instance.box[index], self.instance.eps)
+        return Path(np.searchsorted(step, np.arange(len(self.instance) + 1)), index, floats(value))
+
+    @cached_property
+    def _totals(self) -> tuple[Array, Array, Array]:
+        """The final point, and each step's upward and total movement."""
+        x, w = np.zeros(self.instance.n), self.instance.weights
+        upward, total = np.zeros(len(self.path)), np.zeros(len(self.path))
+        for t, (index, value) in enumerate(self.path):
+            change = w[index] * (value - x[index])
+            upward[t], total[t] = np.maximum(change, 0).sum(), np.abs(change).sum()
+            x[index] = value
+        return x, upward, total
+
+    @property
+    def x(self) -> Array:
+        """The last reported point."""
+        return self._totals[0].copy()
+
+    @property
+    def rise(self) -> Array:
+        """The upward movement of the reported point at each step."""
+        return self._totals[1].copy()
+
+    @property
+    def upward(self) -> float:
+        return float(self._totals[1].sum())
+
+    @property
+    def total(self) -> float:
+        """The weighted ℓ₁ movement, up and down."""
+        return float(self._totals[2].sum())
+
+    def points(self) -> Iterator[Array]:
+        """The reported point after each step."""
+        x = np.zeros(self.instance.n)
+        for index, value in self.path:
+            x[index] = value
+            yield x.copy()
+
+    def walk(self, x: Array) -> Iterator[tuple[Array, Matrix]]:
+        """Move `x` along the path. Give each step's changed coordinates and its rows at risk.
+
+        A row is at risk when it arrives, and later whenever some coordinate moves against it.
+        """
+        rows = self.instance.rows
+        lasting: dict[bool, list[int]] = {True: [], False: []}  # by whether they cover
+        steps = zip(self.instance.arrivals(), self.path, strict=True)
+        for t, (arriving, (index, value)) in enumerate(steps):
+            at_risk = []
+            for covers, against in ((True, np.less), (False, np.greater)):
+                if lasting[covers] and against(value, x[index]).any():
+                    old = np.array(lasting[covers])
+                    lasting[covers] = old[rows.stop[old] > t].tolist()
+                    at_risk += lasting[covers]
+            x[index] = value
+            yield index, rows.matrix(np.array([*at_risk, *arriving], dtype=int))
+            for j in arriving:
+                if rows.stop[j] > t + 1:
+                    lasting[bool(rows.kind[j] == Kind.COVER)].append(j)
+
+    def precise(self) -> "Run":
+        """The same rows fed again, at 60 digits."""
+        record = self.record
+        again = Algorithm(record.weights, record.eps, PreciseEngine(), self.variant)
+        for t in range(len(record)):
+            index, coef = record.index[record.entries(t)], record.coef[record.entries(t)]
+            kind = Kind(record.kind[t])
+            again.feed(kind, index, coef, 1.0, step=record.step[t], source=record.source[t])
+        replayed = replace(again.record(), divisor=record.divisor)
+        return replace(self, record=replayed, engine=PreciseEngine.name)

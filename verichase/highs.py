@@ -1,0 +1,69 @@
+"""The one call to the LP solver. Callers check what comes back; its status is never read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from verichase.arithmetic import Array
+
+# Above this many non-zeros a solve runs beside the main thread, which can then hear Ctrl-C.
+_LONG = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Minimise cost·x subject to matrix @ x ≥ lower and 0 ≤ x ≤ upper."""
+
+    cost: Array
+    matrix: Any  # SciPy sparse
+    lower: Array
+    upper: Array
+
+    def solve(self, time_limit: float = np.inf, **options: Any) -> tuple[Array, Array]:
+        """A point within the bounds and a multiplier ≥ 0 for each row, both of any quality."""
+        import highspy
+
+        matrix = self.matrix.tocsc()
+        model = highspy.HighsLp()
+        model.num_row_, model.num_col_ = matrix.shape
+        model.col_cost_, model.col_upper_ = self.cost, self.upper
+        model.col_lower_ = np.zeros(len(self.cost))
+        model.row_lower_, model.row_upper_ = self.lower, np.full(len(self.lower), np.inf)
+        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
+        model.a_matrix_.value_ = matrix.data
+
+        solver = highspy.Highs()
+        settings = {
+            "output_flag": False,
+            "time_limit": float(time_limit),
+            "small_matrix_value": 1e-12,
+            "primal_feasibility_tolerance": 1e-10,
+            "dual_feasibility_tolerance": 1e-10,
+        }
+        for name, value in (settings | options).items():
+            solver.setOptionValue(name, value)
+        solver.passModel(model)
+        if matrix.nnz < _LONG:
+            solver.run()
+        else:
+            _run_interruptibly(solver)
+        solution = solver.getSolution()
+        x = np.minimum(_cleaned(solution.col_value, len(self.cost)), self.upper)
+        return x, _cleaned(solution.row_dual, len(self.lower))
+
+
+def _run_interruptibly(solver: Any) -> None:
+    solver.HandleUserInterrupt = True
+    solver.startSolve()
+    try:
+        while not solver.wait(0.1)[0]:
+            pass
+    except KeyboardInterrupt:
+        solver.cancelSolve()
+        raise
+
+
+def _cleaned(values: Any, size: int) -> Array:
+    array = np.array(values, dtype=float) if len(values) == size else np.zeros(size)
+    return np.where(np.isfinite(array) & (array > 0), array, 0.0)

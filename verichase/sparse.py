@@ -1,0 +1,96 @@
+"""Flat storage for rows of uneven length: row t owns the entries start[t]:start[t + 1]."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from verichase.arithmetic import Array
+
+
+class Buffer:
+    """A one-dimensional array that grows at its end."""
+
+    def __init__(self, dtype: Any, *initial: Any) -> None:
+        self._data = np.empty(16, dtype)
+        self.size = 0
+        self.extend(initial)
+
+    def append(self, value: Any) -> None:
+        self._reserve(self.size + 1)
+        self._data[self.size] = value
+        self.size += 1
+
+    def extend(self, values: Any) -> None:
+        end = self.size + len(values)
+        self._reserve(end)
+        self._data[self.size : end] = values
+        self.size = end
+
+    def _reserve(self, size: int) -> None:
+        if size > len(self._data):
+            grown = np.empty(2 * size, self._data.dtype)
+            grown[: self.size] = self.values
+            self._data = grown
+
+    @property
+    def values(self) -> Array:
+        return self._data[: self.size]
+
+    def frozen(self) -> Array:
+        """A read-only view of the values so far."""
+        return read_only(self.values)
+
+
+def read_only(values: Array) -> Array:
+    values.flags.writeable = False
+    return values
+
+
+def owners(start: Array) -> Array:
+    """For each entry, the row that owns it."""
+    return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+
+
+def ranges(low: Array, high: Array) -> tuple[Array, Array]:
+    """The ranges low[k]:high[k] laid end to end, and where each one starts."""
+    lengths = high - low
+    start = np.concatenate(([0], np.cumsum(lengths)))
+    return np.arange(start[-1]) + np.repeat(low - start[:-1], lengths), start
+
+
+def row_sums(values: Array, start: Array) -> Array:
+    """The sum of each row's entries, 0 for an empty row."""
+    sums = np.zeros(len(start) - 1, values.dtype)
+    filled = start[:-1] < start[1:]
+    sums[filled] = np.add.reduceat(values, start[:-1][filled])
+    return sums
+
+
+def runs(keys: Array) -> Array:
+    """The `start` array of the runs of equal values in `keys`."""
+    if not len(keys):
+        return np.zeros(1, int)
+    return np.concatenate(([0], np.flatnonzero(keys[1:] != keys[:-1]) + 1, [len(keys)]))
+
+
+class Layers:
+    """The entries dealt into layers: layer k holds the k-th entry of every coordinate.
+
+    A recurrence along each coordinate's own history can then advance on all coordinates at
+    once, in one vectorised step a layer.
+    """
+
+    def __init__(self, index: Array) -> None:
+        by_coordinate = np.argsort(index, kind="stable").astype(np.int32)
+        start = runs(index[by_coordinate]).astype(np.int32)
+        depth = np.arange(len(index), dtype=np.int32) - np.repeat(start[:-1], np.diff(start))
+        self._entries = by_coordinate[np.argsort(depth, kind="stable")]
+        self._start = np.concatenate(([0], np.cumsum(np.bincount(depth))))
+
+    def __iter__(self) -> Iterator[Array]:
+        return (self._entries[low:high] for low, high in pairwise(self._start))
+
+    def __reversed__(self) -> Iterator[Array]:
+        return (self._entries[low:high] for high, low in pairwise(self._start[::-1]))

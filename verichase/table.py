@@ -1,0 +1,111 @@
+"""All the rows of an instance in flat arrays, numbered in their order of arrival."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from verichase import limits
+from verichase.arithmetic import Array, LongDecimal
+from verichase.rows import Kind, Row
+from verichase.sparse import Buffer, owners, ranges, read_only, row_sums
+
+FOREVER = 2**62
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Some rows of a table, each divided by its right-hand side."""
+
+    number: Array  # of each row in the table
+    kind: Array
+    start: Array
+    index: Array
+    coef: Array
+
+    @property
+    def owner(self) -> Array:
+        return owners(self.start)
+
+    def activity(self, x: Array) -> Array:
+        return row_sums(self.coef * x[self.index], self.start)
+
+
+@dataclass(frozen=True, eq=False)
+class RowTable:
+    """Row j is live at the steps first[j] ≤ t < stop[j]."""
+
+    kind: Array
+    rhs: Array
+    first: Array
+    stop: Array
+    start: Array
+    index: Array
+    coef: Array
+    long_rows: dict[int, Row]  # those with more digits than the arrays hold
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def __getitem__(self, j: int) -> Row:
+        entries = slice(self.start[j], self.start[j + 1])
+        lasts = None if self.stop[j] == FOREVER else int(self.stop[j] - self.first[j])
+        original = self.long_rows.get(j)
+        rhs, long = (original.rhs, original.long) if original else (float(self.rhs[j]), {})
+        kind = Kind(self.kind[j])
+        return Row(kind, self.index[entries], self.coef[entries], rhs, lasts, None, long)
+
+    def matrix(self, numbers: Array) -> Matrix:
+        entries, start = ranges(self.start[numbers], self.start[numbers + 1])
+        coef = self.coef[entries] / np.repeat(self.rhs[numbers], np.diff(start))
+        return Matrix(numbers, self.kind[numbers], start, self.index[entries], coef)
+
+
+class TableBuilder:
+    """A RowTable that is still growing."""
+
+    def __init__(self) -> None:
+        self._kind, self._rhs = Buffer(np.int8), Buffer(float)
+        self._first, self._stop = Buffer(np.int64), Buffer(np.int64)
+        self._start, self._index, self._coef = Buffer(np.int64, 0), Buffer(np.int32), Buffer(float)
+        self._long_rows: dict[int, Row] = {}
+
+    def __len__(self) -> int:
+        return self._kind.size
+
+    def add(self, row: Row, step: int) -> int:
+        """Append a row that arrives at `step`, and return its number."""
+        size = self._index.size + len(row.index)
+        limits.require_within("the number of non-zeros", size, limits.NONZEROS)
+        if row.long or isinstance(row.rhs, LongDecimal):
+            self._long_rows[len(self)] = row
+        self._kind.append(row.kind)
+        self._rhs.append(row.rhs)
+        self._first.append(step)
+        self._stop.append(FOREVER if row.lasts is None else step + row.lasts)
+        self._start.append(size)
+        self._index.extend(row.index)
+        self._coef.extend(row.coef)
+        return len(self) - 1
+
+    def end(self, numbers: Array, step: int) -> None:
+        """Let these rows hold no longer from `step` on."""
+        self._stop.values[numbers] = step
+
+    def truncate(self, count: int) -> None:
+        """Forget every row but the first `count`."""
+        self._index.size = self._coef.size = int(self._start.values[count])
+        self._kind.size = self._rhs.size = self._first.size = self._stop.size = count
+        self._start.size = count + 1
+        self._long_rows = {j: row for j, row in self._long_rows.items() if j < count}
+
+    def view(self) -> RowTable:
+        """The table as it stands, valid until the next change."""
+        return self._table(self._stop.frozen(), self._long_rows)
+
+    def snapshot(self) -> RowTable:
+        return self._table(read_only(self._stop.values.copy()), dict(self._long_rows))
+
+    def _table(self, stop: Array, long_rows: dict[int, Row]) -> RowTable:
+        kind, rhs, first = self._kind.frozen(), self._rhs.frozen(), self._first.frozen()
+        start, index, coef = self._start.frozen(), self._index.frozen(), self._coef.frozen()
+        return RowTable(kind, rhs, first, stop, start, index, coef, long_rows)
