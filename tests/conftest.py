@@ -1,0 +1,3 @@
+from tests.support import load_profile
+
+load_profile()

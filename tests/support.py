@@ -1,0 +1,67 @@
+"""What the tests and the proof checks share."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from verichase.cli import app
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("VERICHASE_DATA", ROOT.parent / "shared" / "data"))
+
+DEEP = os.environ.get("VERICHASE_PROFILE") == "deep"
+
+
+def examples(quick):
+    """How many examples to draw: `quick`, or 25 times that in the deep profile."""
+    return quick * 25 if DEEP else quick
+
+
+def load_profile():
+    settings.register_profile(
+        "verichase",
+        max_examples=examples(60),
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+    settings.load_profile("verichase")
+
+
+def public_file(name):
+    """A public data file. Without it the test is skipped."""
+    if not (DATA / name).exists():
+        pytest.skip(f"the public file {name} is absent; set VERICHASE_DATA to its folder")
+    return DATA / name
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+def cli(*arguments):
+    """Run a command in this process."""
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    return Outcome(result.exit_code, result.stdout, result.stderr)
+
+
+def cli_process(*arguments, **options):
+    """Run a command as a user does, in a process of its own."""
+    command = [sys.executable, "-m", "verichase", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    return Outcome(done.returncode, done.stdout, done.stderr)

@@ -1,0 +1,51 @@
+"""The reference implementation and verifier of "Chasing Positive Bodies".
+
+The names below are the public API. docs/api.md lists the few public submodules.
+"""
+
+from verichase.certificate.result import CheckResult, check
+from verichase.chasing.online import BodyChaser, Chaser
+from verichase.chasing.run import Run
+from verichase.chasing.whole import chase
+from verichase.claims import all_claims
+from verichase.claims.claim import Claim, Verdict, claim
+from verichase.claims.comparison import at_most, equal, true
+from verichase.duality.analysis import Analysis
+from verichase.errors import InconclusiveError, InputError, VerichaseError
+from verichase.formats.instances import load, save
+from verichase.instance import Instance
+from verichase.rows import Kind, Row, body, cover, pack, zero
+from verichase.variant import Variant
+from verichase.verification import Verification, verify
+
+__all__ = [
+    "Analysis",
+    "BodyChaser",
+    "Chaser",
+    "CheckResult",
+    "Claim",
+    "InconclusiveError",
+    "InputError",
+    "Instance",
+    "Kind",
+    "Row",
+    "Run",
+    "Variant",
+    "Verdict",
+    "VerichaseError",
+    "Verification",
+    "all_claims",
+    "at_most",
+    "body",
+    "chase",
+    "check",
+    "claim",
+    "cover",
+    "equal",
+    "load",
+    "pack",
+    "save",
+    "true",
+    "verify",
+    "zero",
+]

@@ -1,0 +1,1 @@
+"""Exact certificates: building them, and checking them with code that shares nothing else."""

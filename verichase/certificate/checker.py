@@ -1,0 +1,278 @@
+"""Check a verichase certificate in exact arithmetic: python checker.py CERTIFICATE
+
+This file needs only the standard library and may be copied out alone. It confirms that
+  1. the path lies in the box, meets every covering and zero row, and packs up to 1 + eps;
+  2. the path's upward movement, Σ wᵢ (xᵢᵗ − xᵢᵗ⁻¹)₊ from x = 0, equals `upward`;
+  3. no plan that meets every row exactly moves up by less than `lower_bound`.
+
+Why 3 follows. Add up each step's rows and bounds, times their multipliers: any such plan has
+Σₜ aᵗ·xᵗ ≥ lower_bound, where aᵗ is the summed coefficient vector. Cut the graph of xᵢ into
+horizontal strips. A strip lasts for an interval of steps that has no zero row for i, and it costs
+wᵢ for each unit of height. So if aᵢᵗ sums to at most wᵢ on every such interval, Σₜ aᵗ·xᵗ is at most
+the plan's cost.
+
+The exit code is 0 if the certificate is valid, 1 if its proof breaks and 2 if it is malformed.
+"""
+
+import gzip
+import json
+import re
+import sys
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+FORMAT = "verichase-certificate/1"
+MOST_BYTES, MOST_COORDINATES = 2**30, 10**7
+MOST_BITS = 2**17  # of a denominator in a running sum
+RATIONAL = re.compile(r"-?[0-9]{1,4000}(/[0-9]{1,4000}|(\.[0-9]{1,1100})?([eE][-+]?[0-9]{1,3})?)")
+
+
+class Malformed(Exception):
+    """The file is not a certificate."""
+
+
+class Invalid(Exception):
+    """The certificate does not prove what it states."""
+
+
+class Row(NamedTuple):
+    kind: str
+    coef: dict[int, Fraction]
+    rhs: Fraction
+    last: int | None  # the last step at which it holds
+
+
+class Proved(NamedTuple):
+    upward: Fraction
+    lower_bound: Fraction
+    eps: Fraction
+    steps: int
+
+
+def require(condition: object, error: type[Exception], message: str) -> None:
+    if not condition:
+        raise error(message)
+
+
+def rational(text: Any, place: str) -> Fraction:
+    if type(text) is not str or not RATIONAL.fullmatch(text) or re.search("/0+$", text):
+        raise Malformed(f"{place}: {text!a:.40} is not a rational within the limits on its digits")
+    top, slash, bottom = text.partition("/")
+    return Fraction(int(top), int(bottom)) if slash else Fraction(text)
+
+
+def number(value: Any, place: str, *, positive: bool = False) -> Fraction:
+    """A number of the instance."""
+    exact = rational(str(value), place) if type(value) is int else value
+    if type(exact) is not Fraction or exact < 0 or (positive and not exact):
+        raise Malformed(f"{place}: expected a {'positive' if positive else 'non-negative'} number")
+    return exact
+
+
+def index(key: Any, size: int, place: str) -> int:
+    if not re.fullmatch("0|[1-9][0-9]{0,17}", str(key)) or int(key) >= size:
+        raise Malformed(f"{place}: index {key!a:.40} is out of range")
+    return int(key)
+
+
+def mapping(value: Any, place: str, keys: Iterable[str] | None = None) -> dict[str, Any]:
+    require(isinstance(value, dict), Malformed, f"{place}: expected an object")
+    for key in () if keys is None else value.keys() - keys:
+        raise Malformed(f"{place}: unknown key {key!a:.40}")
+    return dict(value)
+
+
+def listed(value: Any, place: str, size: int | None = None) -> Any:
+    is_list = isinstance(value, Iterable) and not isinstance(value, str | dict)
+    require(is_list, Malformed, f"{place}: expected a list")
+    require(size is None or len(value) == size, Malformed, f"{place}: expected {size} entries")
+    return value
+
+
+def read_row(source: Any, n: int, t: int) -> Row:
+    place = f"instance step {t}"
+    source = mapping(source, place, {"cover", "pack", "zero", "rhs", "lasts"})
+    kinds = source.keys() & {"cover", "pack", "zero"}
+    require(len(kinds) == 1, Malformed, f"{place}: a row is one of cover, pack and zero")
+    kind, lasts = kinds.pop(), source.get("lasts", 1)
+    require(lasts is None or (type(lasts) is int and lasts > 0), Malformed, f"{place}: bad lasts")
+    last, given = lasts and t + lasts - 1, source[kind]
+    if kind == "zero":
+        coef = {index(i, n, place): Fraction(1) for i in listed(given, place)}
+        return Row(kind, coef, Fraction(0), last)
+    pairs = given.items() if isinstance(given, dict) else enumerate(listed(given, place, n))
+    coef = {index(i, n, place): number(c, place) for i, c in pairs}
+    return Row(kind, coef, number(source.get("rhs", 1), place, positive=True), last)
+
+
+class Replay:
+    """One pass over the steps, holding only the live rows."""
+
+    def __init__(self, instance: dict[str, Any]) -> None:
+        self.n = n = index(instance.get("n"), MOST_COORDINATES + 1, "instance n")
+        self.eps = number(instance.get("eps", Fraction(1, 2)), "instance eps", positive=True)
+        require(self.eps <= 1, Malformed, "instance eps: expected at most 1")
+        weights = listed(instance.get("weights", [Fraction(1)] * n), "instance weights", n)
+        self.w = [number(w, "instance weights", positive=True) for w in weights]
+        box = listed(instance.get("box", [None] * n), "instance box", n)
+        self.box = {i: number(b, "instance box") for i, b in enumerate(box) if b is not None}
+
+        self.rows: dict[int, Row] = {}  # the live ones, numbered in their order of arrival
+        self.activity: dict[int, Fraction] = {}
+        self.rows_with: defaultdict[int, set[int]] = defaultdict(set)
+        self.ending: defaultdict[int | None, list[int]] = defaultdict(list)
+        self.pins = [0] * n  # how many live zero rows hold each coordinate
+        self.x = [Fraction(0)] * n
+        self.interval = [Fraction(0)] * n  # the largest sum of aᵢ that ends now, or 0
+        self.upward = self.objective = Fraction(0)
+        self.arrived = 0
+
+    def move(self, t: int, changes: Any) -> set[int]:
+        """Make one step of the path, and return the rows that it touches."""
+        touched: set[int] = set()
+        place = f"path step {t}"
+        for key, text in mapping(changes, place).items():
+            i, value = index(key, self.n, place), rational(text, place)
+            if value < 0 or (i in self.box and value > self.box[i]):
+                raise Invalid(f"{place}: coordinate {i} is negative or outside the box")
+            change, self.x[i] = value - self.x[i], value
+            self.upward += self.w[i] * change if change > 0 else 0
+            for j in self.rows_with.get(i, ()):
+                self.activity[j] += self.rows[j].coef[i] * change
+                touched.add(j)
+            self.require_short(self.upward, place)
+        return touched
+
+    def admit(self, row: Row) -> int:
+        j, self.arrived = self.arrived, self.arrived + 1
+        self.rows[j] = row
+        self.activity[j] = sum((c * self.x[i] for i, c in row.coef.items()), Fraction(0))
+        self.ending[row.last].append(j)
+        for i in row.coef:
+            self.rows_with[i].add(j)
+            if row.kind == "zero":
+                self.pins[i], self.interval[i] = self.pins[i] + 1, Fraction(0)
+        return j
+
+    def require_met(self, t: int, j: int) -> None:
+        kind, _, rhs, _ = self.rows[j]
+        activity = self.activity[j]
+        if activity < rhs if kind == "cover" else activity > (1 + self.eps) * rhs:
+            raise Invalid(f"path step {t}: the point violates {kind} row {j}")
+
+    def price(self, t: int, multipliers: Any) -> None:
+        """Add one step of the dual."""
+        place = f"dual step {t}"
+        multipliers = mapping(multipliers, place, {"rows", "box"})
+        a: dict[int, Fraction] = {}
+        for part, given in multipliers.items():
+            for key, text in mapping(given, place).items():
+                j, y = index(key, 10**18, place), rational(text, place)
+                row = self.rows.get(j)
+                if part == "box":
+                    row = Row("pack", {j: Fraction(1)}, self.box[j], t) if j in self.box else None
+                if row is None or y < 0:
+                    raise Invalid(f"{place}: {part} entry {j} is negative, or has no live row")
+                y = y if row.kind == "cover" else -y
+                self.objective += y * row.rhs
+                self.require_short(self.objective, place)
+                for i, c in row.coef.items():
+                    a[i] = a[i] + y * c if i in a else y * c
+        for i, term in a.items():
+            if not self.pins[i]:
+                self.interval[i] = max(self.interval[i] + term, Fraction(0))
+                if self.interval[i] > self.w[i]:
+                    raise Invalid(f"{place}: an interval's load on coordinate {i} exceeds w")
+
+    def retire(self, t: int) -> None:
+        for j in self.ending.pop(t, ()):
+            row = self.rows.pop(j)
+            del self.activity[j]
+            for i in row.coef:
+                self.rows_with[i].remove(j)
+                self.pins[i] -= row.kind == "zero"
+
+    def require_short(self, total: Fraction, place: str) -> None:
+        if total.denominator.bit_length() > MOST_BITS:
+            raise Malformed(f"{place}: a denominator is over the limit of {MOST_BITS} bits")
+
+
+def confirm(document: Any) -> Proved:
+    """Check a parsed certificate. Its three lists may be iterators: each is read once."""
+    found = mapping(document, "the file").get("format")
+    require(found == FORMAT, Malformed, f"format is {found!a:.40}; expected {FORMAT!r}")
+    keys = {"format", "instance", "path", "dual", "upward", "lower_bound"}
+    for key in keys - mapping(document, "the file", keys).keys():
+        raise Malformed(f"key {key!r} is missing")
+    keys = {"format", "n", "weights", "eps", "box", "steps"}
+    instance = mapping(document["instance"], "instance", keys)
+    found = instance.get("format")
+    require(found == "verichase-instance/1", Malformed, f"instance format is {found!a:.40}")
+    upward, bound = (rational(document[key], key) for key in ("upward", "lower_bound"))
+
+    replay, t, end = Replay(instance), -1, object()
+    lists = [listed(instance.get("steps"), "instance steps")]
+    lists += [listed(document[key], key) for key in ("path", "dual")]
+    for t, (step, changes, multipliers) in enumerate(zip_longest(*lists, fillvalue=end)):
+        require(
+            end not in (step, changes, multipliers), Invalid, "the three lists differ in length"
+        )
+        touched = replay.move(t, changes)
+        for source in step if isinstance(step, list) else [step]:
+            touched.add(replay.admit(read_row(source, replay.n, t)))
+        for j in sorted(touched):
+            replay.require_met(t, j)
+        replay.price(t, multipliers)
+        replay.retire(t)
+    require(replay.upward == upward, Invalid, "upward is not the path's upward movement")
+    require(replay.objective == bound, Invalid, "lower_bound is not the dual's objective")
+    return Proved(upward, bound, replay.eps, t + 1)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), Malformed, "an object has the same key twice")
+    return dict(pairs)
+
+
+def parse(text: str | bytes) -> Any:
+    """JSON in which a decimal is its exact value."""
+    try:
+        return json.loads(
+            text, parse_float=lambda digits: rational(digits, "a number"), object_pairs_hook=_object
+        )
+    except (ValueError, RecursionError) as error:
+        raise Malformed(f"not JSON, or cut off: {error}") from None
+
+
+def load(path: str | Path) -> Any:
+    try:
+        with Path(path).open("rb") as file:
+            zipped = file.peek(2)[:2] == b"\x1f\x8b"
+            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MOST_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise Malformed(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    require(len(data) <= MOST_BYTES, Malformed, f"is over the limit of {MOST_BYTES:,} bytes")
+    return parse(data)
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        require(len(arguments) == 1, Malformed, "usage: python checker.py CERTIFICATE")
+        proved = confirm(load(arguments[0]))
+    except Malformed as error:
+        print(*map(ascii, arguments), error, sep=": ", file=sys.stderr)
+        return 2
+    except Invalid as error:
+        print(f"invalid: {error}")
+        return 1
+    print(f"valid: the path moves up by {proved.upward}, and no plan by under {proved.lower_bound}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,66 @@
+"""The checker's answer as a result object."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from os import PathLike, fspath
+from typing import Any
+
+from verichase.certificate import checker
+from verichase.errors import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class CheckResult:
+    """What a certificate proves, exactly, or the `reason` why it does not."""
+
+    upward: Fraction | None = None
+    lower_bound: Fraction | None = None
+    eps: Fraction | None = None
+    steps: int | None = None
+    reason: str | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.reason is None
+
+    @property
+    def exit_code(self) -> int:
+        return 0 if self.ok else 1
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """An upper bound on the path's competitive ratio."""
+        return self.upward / self.lower_bound if self.upward and self.lower_bound else None
+
+    def __repr__(self) -> str:
+        if self.upward is None or self.lower_bound is None:
+            return f"CheckResult(ok=False, reason={self.reason!r})"
+        upward, bound = approximate(self.upward), approximate(self.lower_bound)
+        return f"CheckResult(ok=True, upward≈{upward}, lower_bound≈{bound})"
+
+    def to_json(self) -> dict[str, Any]:
+        names = ("upward", "lower_bound", "eps", "ratio")
+        exact = {name: getattr(self, name) for name in names}
+        texts = {name: None if value is None else str(value) for name, value in exact.items()}
+        return {"ok": self.ok, "reason": self.reason, "steps": self.steps, **texts}
+
+
+def approximate(value: Fraction) -> str:
+    """Nine digits of a rational of any size."""
+    return f"{(Decimal(value.numerator) / value.denominator).normalize(Context(9)):f}"
+
+
+def judge(document: Callable[[], Any], name: str) -> CheckResult:
+    try:
+        return CheckResult(*checker.confirm(document()))
+    except checker.Invalid as error:
+        return CheckResult(reason=str(error))
+    except checker.Malformed as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def check(path: str | PathLike[str]) -> CheckResult:
+    """Check a certificate file without floating point."""
+    return judge(lambda: checker.load(fspath(path)), fspath(path))

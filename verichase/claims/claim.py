@@ -1,0 +1,122 @@
+"""A claim, and how it is judged."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from verichase.claims.comparison import Comparison, Place
+from verichase.errors import InconclusiveError, InputError, quoted
+
+Status = Literal["holds", "fails", "not-applicable", "inconclusive"]
+Check = Callable[[Any], Iterable[Comparison] | Comparison | None]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What one claim came to on one subject, with its tightest inequality lhs ≤ rhs."""
+
+    id: str
+    status: Status
+    slack: float | None = None
+    lhs: float | None = None
+    rhs: float | None = None
+    where: Place = field(default_factory=dict)
+    checked: int = 0  # how many inequalities
+    note: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"where": dict(self.where)}
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """A statement, with a function that compares its sides. Make one with `claim`."""
+
+    id: str
+    statement: str
+    constant: str
+    place: str
+    about: str  # the kind of subject that `check` reads; a "run" is an Analysis
+    check: Check = field(repr=False)
+
+    @property
+    def as_printed(self) -> bool:
+        """Whether this is a statement that we found to be false as the paper prints it."""
+        return self.id.endswith("-as-printed")
+
+    def judge(self, subject: Any) -> Verdict:
+        """Check the claim. A failure counts only if it recurs on the subject's `precise` twin."""
+        verdict = self._evaluate(subject)
+        if verdict.status != "fails" or not hasattr(type(subject), "precise"):
+            return verdict
+        try:
+            again = self._evaluate(subject.precise)
+        except InconclusiveError as error:
+            return replace(verdict, status="inconclusive", note=f"fails in floats, but {error}")
+        if again.status == "fails":
+            return again
+        note = "fails in floats but not at 60 digits; try --engine precise"
+        return replace(verdict, status="inconclusive", note=note)
+
+    def comparisons(self, subject: Any) -> Iterator[Comparison]:
+        result = self.check(subject)
+        result = () if result is None else result
+        for comparison in result if isinstance(result, Iterable) else [result]:
+            if not isinstance(comparison, Comparison):
+                raise InputError(
+                    f"claim {self.id} gave {quoted(comparison)}; "
+                    "it must give at_most(...), equal(...) or true(...)"
+                )
+            yield comparison
+
+    def _evaluate(self, subject: Any) -> Verdict:
+        tightest, checked, notes = Comparison(), 0, dict[str, None]()
+        for comparison in self.comparisons(subject):
+            tightest = min(tightest, comparison, key=_severity)
+            checked += comparison.count
+            notes[comparison.note] = None
+        if not checked:
+            return Verdict(self.id, "not-applicable")
+
+        status: Status = "fails" if tightest.violated else "holds"
+        status = "inconclusive" if math.isnan(tightest.slack) else status
+        slack, lhs, rhs = (
+            value if math.isfinite(value) else None
+            for value in (tightest.slack, tightest.lhs, tightest.rhs)
+        )
+        note = "; ".join(filter(None, notes))
+        return Verdict(self.id, status, slack, lhs, rhs, tightest.where, checked, note)
+
+    def to_json(self) -> dict[str, str]:
+        return {name: value for name, value in vars(self).items() if name != "check"}
+
+
+def _severity(comparison: Comparison) -> tuple[int, float]:
+    """A violation comes first, then anything undecided, then the least slack."""
+    if math.isnan(comparison.slack):
+        return 1, 0
+    return (0 if comparison.violated else 2), comparison.slack
+
+
+def claim(
+    id: str, statement: str = "", *, constant: str = "", place: str = "", about: str = "run"
+) -> Callable[[Check], Claim]:
+    """Turn a function that returns or yields comparisons into a Claim.
+
+    If it gives none, the premise is not met and the verdict is `not-applicable`.
+
+    >>> from verichase import at_most
+    >>> @claim("twice", "M ≤ 2 Y")
+    ... def twice(analysis):
+    ...     return at_most(analysis.record.rise.sum(), 2 * analysis.record.y.sum())
+    """
+    if not isinstance(id, str):
+        raise InputError('a claim needs an id: write @claim("my-id")')
+    return lambda check: Claim(id, statement, constant, place, about, check)
+
+
+def exit_code(statuses: Iterable[Status]) -> int:
+    """1 if a claim fails, otherwise 3 if one is inconclusive, otherwise 0."""
+    seen = set(statuses)
+    return 1 if "fails" in seen else 3 if "inconclusive" in seen else 0

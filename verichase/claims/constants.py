@@ -1,0 +1,33 @@
+"""The explicit constants behind the paper's O(·). The claims share none with the algorithm."""
+
+import numpy as np
+
+from verichase.arithmetic import Real
+from verichase.chasing.run import Run
+
+
+def k(eps: Real) -> Real:
+    """The factor of Lemma 3.5."""
+    return (2 + eps) * (1 + eps) / eps
+
+
+def A1(eps: Real, d: int, aspect: Real) -> Real:
+    return np.log1p(4 * d * aspect / eps)
+
+
+def A2(eps: Real, d: int) -> Real:
+    return np.log1p(40 * d**2 / eps**2)
+
+
+def rho(eps: Real, d: int) -> Real:
+    """The competitive ratio of Theorem 3.6."""
+    return k(eps) * A2(eps, d)
+
+
+def Q(delta: Real, d: int) -> Real:
+    """The competitive ratio for bodies, after Appendix A."""
+    return rho(delta / 20, d) / (1 - delta / 10)
+
+
+def proved_ratio(run: Run) -> float:
+    return float((Q if run.reduced else rho)(run.instance.eps, run.instance.d))

@@ -1,0 +1,63 @@
+"""Appendices A and F: from bodies and boxes to halfspaces. Here δ is the instance's eps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from verichase.arithmetic import floats
+from verichase.claims.claim import claim
+from verichase.claims.comparison import Comparison, at_most
+from verichase.claims.constants import rho
+from verichase.claims.guarantee import rows_are_met, within_optimum
+from verichase.claims.places import at_round, fired_rounds
+from verichase.duality.analysis import Analysis
+from verichase.rows import Kind
+
+
+@claim(
+    "appendix-A",
+    "After scaling, Cy ≥ 1 and Py ≤ 1 + 2δ/9",
+    constant="1 + 2δ/9",
+    place="Appendix A",
+)
+def scaling_works(analysis: Analysis) -> Iterator[Comparison]:
+    if analysis.run.reduced:
+        yield from rows_are_met(analysis.run, 1 + 2 * analysis.instance.eps / 9)
+
+
+@claim(
+    "appendix-A.termination",
+    "A covering round moves at least (δ/10) min wᵢ/cᵢ and a packing round (δ/20) min wᵢ/pᵢ, "
+    "and each kind sums to at most ρ(δ/20, d) · OPT",
+    constant="δ/10 and δ/20",
+    place="Appendix A",
+)
+def rounds_make_progress(analysis: Analysis) -> Iterator[Comparison]:
+    record, delta = analysis.record, analysis.instance.eps
+    if not analysis.run.reduced or not record.projections:
+        return
+    w = record.weights[record.index]
+    moved = record.per_round(w * np.abs(record.after - record.before))
+    height = record.per_round(w * record.before)
+    cheapest = np.full(len(record), np.inf)
+    np.minimum.at(cheapest, record.round, floats(w / record.coef))
+
+    for kind, gap in ((Kind.COVER, delta / 10), (Kind.PACK, delta / 20)):
+        rounds = fired_rounds(record, kind)
+        where = at_round(record, rounds)
+        yield at_most(gap * cheapest[rounds], moved[rounds], size=height[rounds], where=where)
+        yield within_optimum(moved[rounds].sum(), rho(delta / 20, record.d), analysis.optimum)
+
+
+@claim(
+    "appendix-F",
+    "Clipped to the box, the point still covers, and it moves no more than before clipping",
+    constant="S = {j : xⱼ / (1 − δ/10) ≥ bⱼ}",
+    place="Appendix F",
+)
+def clipping_works(analysis: Analysis) -> Iterator[Comparison]:
+    run, delta = analysis.run, analysis.instance.eps
+    if analysis.instance.has_box:
+        yield from rows_are_met(run, 1 + 2 * delta / 9)
+        if run.upward:
+            yield at_most(run.upward, analysis.record.rise.sum() / (1 - delta / 10))

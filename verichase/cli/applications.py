@@ -1,0 +1,5 @@
+"""The applications commands."""
+
+from collections.abc import Callable
+
+COMMANDS: dict[str, Callable[..., None]] = {}

@@ -1,0 +1,24 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+Eps = Annotated[
+    float | None,
+    Option(
+        metavar="E", help="The packing violation allowed, in (0, 1]. Default: the file's, or 0.5."
+    ),
+]
+Engine = Annotated[str, Option(metavar="cvxpy|newton|precise", help="Who solves the projections.")]
+TimeLimit = Annotated[
+    float,
+    Option(metavar="S", help="Seconds for the offline optimum. With 0, use the run's own dual."),
+]
+MaxProjections = Annotated[int, Option(metavar="N", help="The most projections for one body.")]
+CertificateFile = Annotated[Path | None, Option(metavar="F", help="Write the exact certificate.")]
+TraceFile = Annotated[Path | None, Option(metavar="F", help="Write the steps as JSON Lines.")]
+ReportFile = Annotated[Path | None, Option(metavar="F", help="Write a self-contained HTML report.")]
+Seed = Annotated[int, Option(metavar="S", help="The same seed gives the same output.")]

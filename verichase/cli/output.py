@@ -1,0 +1,102 @@
+"""What every command does with a result, an error and a long wait."""
+
+import json
+import math
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any, NoReturn, Protocol
+
+import typer
+from rich.console import Console, RenderableType
+from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bar
+
+from verichase.chasing.whole import Progress, silent
+from verichase.errors import InconclusiveError, InputError
+from verichase.report.wording import printable
+
+
+class Result(Protocol):
+    @property
+    def exit_code(self) -> int: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+def finish(result: Result, as_json: bool, view: Callable[[Any], RenderableType]) -> NoReturn:
+    """Print the result and leave with its exit code."""
+    if as_json:
+        print_json(result.to_json())
+    else:
+        show(view(result))
+    raise typer.Exit(result.exit_code)
+
+
+def show(renderable: RenderableType) -> None:
+    # In a pipe nothing should wrap, so that a command or a path stays on one line.
+    console = Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 10_000)
+    with console.capture() as captured:
+        console.print(renderable)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(_finite(document), allow_nan=False))
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity and no NaN: they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _finite(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn errors into one message and an exit code. Exit 1 is kept for a real failure."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except InputError as error:
+            _leave(2, f"error: {error}")
+        except KeyboardInterrupt:
+            _leave(130, "interrupted")
+        except (typer.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            reason = "out of memory" if isinstance(error, MemoryError) else str(error)
+            if not isinstance(error, InconclusiveError | MemoryError):
+                traceback.print_exc()
+                reason = f"an unexpected {type(error).__name__} stopped the run: {error}"
+            if arguments.get("as_json"):
+                print_json({"ok": False, "status": "inconclusive", "reason": reason, "claims": []})
+            _leave(3, f"inconclusive: {reason}")
+
+    return run
+
+
+def _leave(code: int, message: str) -> NoReturn:
+    print(f"verichase: {printable(message)}", file=sys.stderr)
+    raise typer.Exit(code)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    with Bar(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda name, done, total: bar.update(
+            task, description=printable(name), completed=done, total=total
+        )

@@ -1,0 +1,79 @@
+"""`verichase verify` and `verichase check`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import verichase
+from verichase.chasing.online import MAX_PROJECTIONS
+from verichase.cli import options
+from verichase.cli.output import finish, progress_bar
+from verichase.duality.optimum import TIME_LIMIT
+from verichase.errors import EmptyBodyError, located
+from verichase.formats.files import require_writable
+from verichase.formats.instances import READERS
+from verichase.generators.examples import worked_example
+from verichase.report import terminal
+
+
+def verify(
+    file: Annotated[
+        Path | None,
+        Argument(help="A JSON instance, or an OR-Library, MPS or LP file. Default: an example."),
+    ] = None,
+    eps: options.Eps = None,
+    engine: options.Engine = "cvxpy",
+    solver: Annotated[
+        str | None, Option(metavar="ecos|clarabel|scs", help="Use only this conic solver.")
+    ] = None,
+    time_limit: options.TimeLimit = TIME_LIMIT,
+    max_projections: options.MaxProjections = MAX_PROJECTIONS,
+    unit_weights: Annotated[
+        bool, Option("--unit-weights", help="Ignore the file's costs.")
+    ] = False,
+    format: Annotated[
+        str | None, Option(metavar="|".join(READERS), help="Override the guess of the format.")
+    ] = None,
+    certificate: options.CertificateFile = None,
+    trace: options.TraceFile = None,
+    as_json: options.Json = False,
+) -> None:
+    """Chase an instance and check the proof of Section 3 on the run."""
+    require_writable(certificate, trace, inputs=[file])
+    with progress_bar() as progress:
+        if file is None:
+            instance = worked_example().replace(unit_weights=unit_weights)
+        else:
+            instance = verichase.load(file, format=format, unit_weights=unit_weights)
+        with located(file, only=EmptyBodyError):
+            result = verichase.verify(
+                instance,
+                eps=eps,
+                engine=engine,
+                solver=solver,
+                time_limit=time_limit,
+                max_projections=max_projections,
+                progress=progress,
+            )
+        progress("writing", 0, 1)
+        if trace:
+            result.save_trace(trace)
+        if certificate:
+            result.certificate.save(certificate)
+    finish(result, as_json, terminal.verification)
+
+
+def check(
+    certificate: Annotated[Path, Argument(help="A file written by --certificate.")],
+    as_json: options.Json = False,
+) -> None:
+    """Check a certificate in exact arithmetic."""
+    with progress_bar() as progress:
+        progress("checking", 0, 1)
+        result = verichase.check(certificate)
+    finish(result, as_json, terminal.certificate)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"verify": verify, "check": check}

@@ -1,0 +1,122 @@
+"""Turning any multipliers into an exactly feasible dual of the instance."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+import gmpy2
+import numpy as np
+
+from verichase.arithmetic import Array, Rational, exact, floats
+from verichase.chasing.record import Record
+from verichase.duality.fitted import FittedDual
+from verichase.instance import Instance
+from verichase.rows import Kind
+from verichase.sparse import runs
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """Row row[k], as written with its own rhs, gets value[k] > 0 at step[k]. Sorted by step."""
+
+    step: Array
+    row: Array
+    value: Array
+
+    @classmethod
+    def summed(cls, step: Array, row: Array, value: Array) -> "Multipliers":
+        """Add up what one row received within one step."""
+        order = np.flatnonzero(value > 0)
+        order = order[np.lexsort((row[order], step[order]))]
+        step, row = step[order], row[order]
+        first = runs(step * (row.max(initial=0) + 1) + row)[:-1]
+        return cls(step[first], row[first], np.add.reduceat(value[order], first))
+
+    @classmethod
+    def of_run(cls, record: Record, dual: FittedDual) -> "Multipliers":
+        return cls.summed(record.step, record.source, floats(dual.y + dual.z) / record.divisor)
+
+
+@dataclass(frozen=True, eq=False)
+class ExactDual:
+    """A feasible solution of (D) in rationals. Its `value` is a lower bound on the optimum."""
+
+    step: Array
+    row: Array
+    multiplier: Sequence[Rational]
+    bounds: dict[int, dict[int, Rational]]  # the multipliers of the box, by step and coordinate
+    value: Rational
+
+
+NO_DUAL = ExactDual(np.empty(0, dtype=int), np.empty(0, dtype=int), (), {}, gmpy2.mpq(0))
+
+
+def certify(instance: Instance, guess: Multipliers, *, snap: bool = False) -> ExactDual:
+    """The best exact dual that `guess` gives. With `snap`, try nearby simple fractions too."""
+    candidates = [[exact(value) for value in guess.value.tolist()]]
+    if snap and (simple := _simple_fractions(guess.value)):
+        candidates.insert(0, simple)
+    duals = [_rescaled(instance, guess, multipliers) for multipliers in candidates]
+    return max(duals, key=lambda dual: dual.value)
+
+
+def _simple_fractions(values: Array) -> list[Rational] | None:
+    """A vertex of a small LP has small denominators, and finding them closes the last gap."""
+    fractions, common = [], 1
+    for value in values.tolist():
+        fraction = Fraction(value).limit_denominator(10**5)
+        common = math.lcm(common, fraction.denominator)
+        if common > 10**12:
+            return None
+        fractions.append(gmpy2.mpq(fraction))
+    return fractions
+
+
+def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational]) -> ExactDual:
+    """Divide by the worst load, maxᵢ (an interval's sum of cᵢy − pᵢz) / wᵢ.
+
+    Where a coordinate with a bound would pass wᵢ, a multiplier on that bound takes the excess.
+    That is the cheapest way to keep its intervals within wᵢ, so it is at least as good as
+    splitting a row of Appendix F into the original row and the bounds in S.
+    """
+    rows, w, box = instance.rows, instance.written_weights(), instance.written_box()
+    zero_rows = np.flatnonzero(rows.kind == Kind.ZERO).tolist()[::-1]
+    pinned_until = [0] * instance.n
+    running: list[Rational] = [0] * instance.n  # the best sum of an interval that ends here
+    highest: list[Rational] = [0] * instance.n
+    bounds: defaultdict[int, dict[int, Rational]] = defaultdict(dict)
+    value = gmpy2.mpq(0)
+
+    for low, high in pairwise(runs(guess.step).tolist()):
+        t = int(guess.step[low])
+        while zero_rows and rows.first[zero_rows[-1]] <= t:
+            j = zero_rows.pop()
+            for i in rows[j].index.tolist():
+                running[i], pinned_until[i] = 0, max(pinned_until[i], int(rows.stop[j]))
+        touched: list[int] = []
+        for j, multiplier in zip(guess.row[low:high].tolist(), multipliers[low:high], strict=True):
+            row = rows[j]
+            signed, index = int(row.kind) * multiplier, row.index.tolist()
+            value += signed * exact(row.rhs)
+            term = {coef: signed * exact(coef) for coef in {*row.coef.tolist()}}
+            for i, coef in zip(index, row.written(), strict=True):
+                running[i] += signed * exact(coef) if row.long else term[coef]
+            touched += index
+        for i in {*touched}:
+            if running[i] < 0 or pinned_until[i] > t:
+                running[i] = 0
+            elif running[i] > highest[i]:
+                if box[i] < math.inf and running[i] > exact(w[i]):
+                    bounds[t][i] = excess = running[i] - exact(w[i])
+                    value -= excess * exact(box[i])
+                    running[i] -= excess
+                highest[i] = running[i]
+
+    load = max((top / exact(w[i]) for i, top in enumerate(highest) if top), default=0)
+    if value <= 0 or not load:
+        return NO_DUAL
+    scaled = {t: {i: u / load for i, u in sorted(at.items())} for t, at in bounds.items()}
+    return ExactDual(guess.step, guess.row, [y / load for y in multipliers], scaled, value / load)

@@ -1,0 +1,147 @@
+"""The one place where files are read as text, and the one where they are written."""
+
+import codecs
+import gzip
+import os
+import secrets
+import shutil
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from io import BufferedIOBase
+from pathlib import Path
+
+from verichase import limits
+from verichase.errors import InputError, located
+
+PathName = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_ARCHIVES = {
+    b"PK\x03\x04": "a zip archive or a workbook",
+    b"BZh9": "a bzip2 file",
+    b"\xfd7zXZ": "an xz file",
+}
+
+
+def read_text(path: PathName, notices: list[str]) -> str:
+    """The file's text with \\n line ends, whatever its compression and encoding.
+
+    If the encoding had to be guessed, that is appended to `notices`. The caller names the file.
+    """
+    try:
+        with Path(path).open("rb") as file:
+            zipped = file.peek(2)[:2] == b"\x1f\x8b"
+            limits.require_within("the size in bytes", _size(path), limits.FILE_BYTES)
+            data = _read_bounded(gzip.GzipFile(fileobj=file) if zipped else file)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the gzip data is damaged or cut off") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    text = _decode(data, notices).replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _size(path: PathName) -> int:
+    return Path(path).stat().st_size
+
+
+def _read_bounded(file: BufferedIOBase) -> bytearray:
+    data = bytearray()
+    while chunk := file.read(2**20):
+        if b"\0" * 8 in chunk:
+            raise InputError("this is not a text file")
+        data += chunk
+        limits.require_within("the decompressed size in bytes", len(data), limits.FILE_BYTES)
+    return data
+
+
+def _decode(data: bytearray, notices: list[str]) -> str:
+    for mark, what in _ARCHIVES.items():
+        if data.startswith(mark):
+            raise InputError(f"this is {what}; save it as plain text, or compress it with gzip")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:200]:  # UTF-16 puts a zero beside every ASCII character
+        encoding = "utf-16-be" if data.index(0) % 2 == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start}: not valid {encoding}, or cut off") from None
+        line = data.count(b"\n", 0, error.start) + 1
+    notices.append(f"line {line} is not UTF-8, so the file was read as Windows-1252")
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError(f"line {line}: the encoding is unknown; save the file as UTF-8") from None
+
+
+def write_atomically(path: PathName, pieces: Iterable[str]) -> None:
+    """Write the whole text or leave the old file as it was."""
+    with located(os.fspath(path)):
+        try:
+            if _is_stream(path):
+                _write(Path(path), pieces, "w")
+            else:
+                _replace(Path(os.path.realpath(path)), pieces)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}") from None
+
+
+def _is_stream(path: PathName) -> bool:
+    """A pipe or a device, such as /dev/stdout, is written to and never replaced."""
+    return Path(path).is_fifo() or Path(path).is_char_device()
+
+
+def _scratch(target: Path) -> Path:
+    return target.parent / f".verichase-{secrets.token_hex(6)}.tmp"
+
+
+def _write(path: Path, pieces: Iterable[str], mode: str) -> None:
+    with path.open(mode, encoding="utf-8", errors="backslashreplace", newline="\n") as file:
+        file.writelines(pieces)
+        file.flush()
+        if mode == "x":
+            os.fsync(file.fileno())
+
+
+def _replace(target: Path, pieces: Iterable[str]) -> None:
+    scratch = _scratch(target)
+    try:
+        _write(scratch, pieces, "x")
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def require_writable(*paths: PathName | None, inputs: Iterable[PathName | None] = ()) -> None:
+    """Find out before a long run that its results would be lost, or would destroy something."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
+    for path in paths:
+        if path is None:
+            continue
+        target = Path(os.path.realpath(path))
+        with located(os.fspath(path)):
+            try:
+                if _is_stream(path):
+                    continue
+                if str(target) in taken:
+                    raise InputError(f"cannot be written: it is also {taken[str(target)]}")
+                if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
+                    raise InputError("cannot be written: it is a folder, or read-only")
+                probe = _scratch(target)
+                try:
+                    _write(probe, [" " * 4096], "x")
+                finally:
+                    probe.unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError(f"cannot be written: {error.strerror}") from None
+        taken[str(target)] = "another output"

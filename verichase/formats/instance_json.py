@@ -1,0 +1,106 @@
+"""The JSON instance format."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from verichase import validation
+from verichase.errors import InputError, located, quoted
+from verichase.formats import json_text
+from verichase.instance import DEFAULT_EPS, Instance
+from verichase.rows import Kind, Row, cover, pack, zero
+
+FORMAT = "verichase-instance/1"
+
+_INDEX = re.compile(r"-?[1-9][0-9]{0,17}|0")
+
+
+def read(text: str, notices: list[str], unit_weights: bool) -> Instance:
+    return from_document(json_text.parse(text), notices, unit_weights)
+
+
+def from_document(
+    document: Any, notices: Iterable[str] = (), unit_weights: bool = False
+) -> Instance:
+    json_text.require_format(document, FORMAT)
+    json_text.fields(document, ("format", "n", "weights", "eps", "box", "steps"), ("n", "steps"))
+    steps = validation.sequence(document["steps"], "steps")
+    return Instance(
+        (_step(step, t) for t, step in enumerate(steps)),
+        n=validation.whole(document["n"], "n"),
+        weights=None if unit_weights else document.get("weights"),
+        eps=document.get("eps", DEFAULT_EPS),
+        box=document.get("box"),
+        notices=notices,
+    )
+
+
+def _step(step: Any, t: int) -> list[Row]:
+    rows = []
+    for k, source in enumerate(step if isinstance(step, list) else [step]):
+        with located(f"step {t}, row {k}" if isinstance(step, list) else f"step {t}"):
+            rows.append(_row(source))
+    return rows
+
+
+def _row(source: Any) -> Row:
+    json_text.fields(source, ("cover", "pack", "zero", "rhs", "lasts"))
+    kinds = [kind for kind in Kind if kind.word in source]
+    if len(kinds) != 1:
+        raise InputError("a row needs exactly one of the keys cover, pack and zero")
+    given, lasts = source[kinds[0].word], source.get("lasts", 1)
+    if kinds[0] == Kind.ZERO:
+        if "rhs" in source:
+            raise InputError("a zero row takes no rhs")
+        return zero(given, lasts=lasts)
+    if isinstance(given, dict):
+        given = {_index(key): value for key, value in given.items()}
+    return (cover if kinds[0] == Kind.COVER else pack)(given, source.get("rhs", 1), lasts=lasts)
+
+
+def _index(key: str) -> int:
+    if not _INDEX.fullmatch(key):
+        raise InputError(f"index {quoted(key)} is not a plain whole number")
+    return int(key)
+
+
+def text(instance: Instance) -> Iterator[str]:
+    """The file, in pieces, with one step on each line."""
+    yield "{" + header(instance) + ',\n"steps": '
+    yield from listed(steps(instance))
+    yield "}"
+
+
+def listed(items: Iterable[str]) -> Iterator[str]:
+    yield "["
+    for k, item in enumerate(items):
+        yield f"{',' if k else ''}\n {item}"
+    yield "]"
+
+
+def header(instance: Instance) -> str:
+    parts = [f'"format": "{FORMAT}", "n": {instance.n}, "eps": {_number(instance.eps)}']
+    parts.append(f'"weights": [{", ".join(map(_number, instance.written_weights()))}]')
+    if instance.has_box:
+        parts.append(f'"box": [{", ".join(map(_number, instance.written_box()))}]')
+    return ", ".join(parts)
+
+
+def steps(instance: Instance) -> Iterator[str]:
+    for rows in instance:
+        yield _row_text(rows[0]) if len(rows) == 1 else f"[{', '.join(map(_row_text, rows))}]"
+
+
+def _row_text(row: Row) -> str:
+    given = str(row.index.tolist())
+    if row.kind != Kind.ZERO:
+        pairs = zip(row.index.tolist(), row.written(), strict=True)
+        given = "{" + ", ".join(f'"{i}": {_number(c)}' for i, c in pairs) + "}"
+    rhs = "" if _number(row.rhs) == "1" else f', "rhs": {_number(row.rhs)}'
+    lasts = "" if row.lasts == 1 else f', "lasts": {row.lasts or "null"}'
+    return f'{{"{row.kind.word}": {given}{rhs}{lasts}}}'
+
+
+def _number(value: float) -> str:
+    return "null" if value == math.inf else repr(value).removesuffix(".0")

@@ -1,0 +1,62 @@
+"""Reading JSON strictly: every digit is kept, and no key is lost."""
+
+import json
+from collections import Counter
+from collections.abc import Collection
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from verichase.errors import InputError, quoted, unknown
+
+
+def parse(text: str) -> Any:
+    """A number with a point or an exponent is a float if that loses nothing, or a Decimal."""
+    try:
+        return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the JSON is cut off" if cut_off else f"invalid JSON ({error.msg})"
+        raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+    except RecursionError:
+        raise InputError("the nesting of the JSON is over the limit") from None
+
+
+def _decimal(text: str) -> float | Decimal:
+    if repr(value := float(text)) == text:
+        return value
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise InputError(f"the exponent of {quoted(text)} is over the limit") from None
+
+
+def _integer(text: str) -> int | Decimal:
+    return int(text) if len(text) < 100 else Decimal(text)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"key {quoted(key)} appears twice in one object")
+    return found
+
+
+def fields(value: Any, keys: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
+    """`value` as an object that has the `required` keys and none outside `keys`."""
+    if not isinstance(value, dict):
+        raise InputError(f"expected a JSON object, not {quoted(value)}")
+    for key in value:
+        if key not in keys:
+            raise unknown("key", key, keys)
+    for key in required:
+        if key not in value:
+            raise InputError(f"key {key!r} is missing")
+    return value
+
+
+def require_format(document: Any, expected: str) -> None:
+    found = document.get("format") if isinstance(document, dict) else None
+    if found != expected:
+        stated = "no format is given" if found is None else f"the format is {quoted(found)}"
+        raise InputError(f'{stated}; expected "format": "{expected}"')

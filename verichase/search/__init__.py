@@ -1,0 +1,1 @@
+"""Searching for counterexamples and for tight instances, with Hypothesis."""

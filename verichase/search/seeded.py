@@ -1,0 +1,79 @@
+"""Driving Hypothesis from a program: seeded, silent, and leaving no file behind."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+from unittest.mock import patch
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis.internal.conjecture import providers
+from hypothesis.strategies import SearchStrategy
+
+T = TypeVar("T")
+
+
+class _Found(Exception):
+    pass
+
+
+def explore(
+    strategy: SearchStrategy[T], visit: Callable[[T], None], *, examples: int, seed: int
+) -> None:
+    """Call `visit` on up to `examples` drawn values. It may call `hypothesis.target`."""
+    _drive(strategy, visit, examples, seed, (Phase.generate, Phase.target))
+
+
+def smallest(
+    strategy: SearchStrategy[T], condition: Callable[[T], bool], *, examples: int, seed: int
+) -> T | None:
+    """A shrunk value that meets the condition, drawn as `explore` draws with the same seed."""
+    found: list[T] = []
+
+    def visit(value: T) -> None:
+        if condition(value):
+            found[:] = [value]  # Hypothesis ends by replaying the smallest
+            raise _Found
+
+    with suppress(_Found):
+        _drive(strategy, visit, examples, seed, (Phase.generate, Phase.shrink))
+    return found[0] if found else None
+
+
+def _drive(
+    strategy: SearchStrategy[T],
+    visit: Callable[[T], None],
+    examples: int,
+    seed: int,
+    phases: tuple[Phase, ...],
+) -> None:
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=examples,
+        phases=phases,
+        database=None,
+        derandomize=False,
+        deadline=None,
+        verbosity=Verbosity.quiet,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+    )
+    @hypothesis.given(strategy)
+    def run(value: T) -> None:
+        visit(value)
+
+    with without_local_constants():
+        run()
+
+
+@contextmanager
+def without_local_constants() -> Iterator[None]:
+    """Hypothesis mixes into its draws the literals of whichever modules are imported.
+
+    A seed would then mean different things in different processes. There is no setting for this.
+    """
+    nothing = providers.Constants()  # type: ignore[attr-defined]
+    providers.CONSTANTS_CACHE.cache.clear()
+    with patch.object(providers, "_get_local_constants", lambda: nothing):
+        yield
+    providers.CONSTANTS_CACHE.cache.clear()

@@ -1,0 +1,45 @@
+"""Finding the user's own class or claim from a name on the command line."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from verichase.errors import InputError, quoted, unknown
+
+
+def resolve(reference: str) -> Any:
+    """The object named by MODULE:NAME or FILE.py:NAME. The current folder is searched too."""
+    source, _, name = reference.rpartition(":")
+    if not source or not name:
+        raise InputError(f"{quoted(reference)} must have the form MODULE:NAME or FILE.py:NAME")
+    try:
+        module = _load(source)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{source}: cannot be imported: {type(error).__name__}: {error}") from None
+    if not hasattr(module, name):
+        raise unknown(f"name in {source}:", name, (k for k in vars(module) if k[0] != "_"))
+    return getattr(module, name)
+
+
+def _load(source: str) -> ModuleType:
+    path = Path(source if source.endswith(".py") else source.replace(".", os.sep) + ".py")
+    folder = str(path.resolve().parent if source.endswith(".py") else Path.cwd())
+    if folder not in sys.path:
+        sys.path.append(folder)
+    if not source.endswith(".py") and not path.is_file():
+        return import_module(source)
+
+    # A module that cannot be imported by name is pickled by value, so workers need no copy of it.
+    module = ModuleType(f"_verichase_user_{path.stem}")
+    module.__file__ = str(path.resolve())
+    module.__package__ = "" if source.endswith(".py") else source.rpartition(".")[0]
+    sys.modules[module.__name__] = module
+    try:
+        SourceFileLoader(module.__name__, module.__file__).exec_module(module)
+    finally:
+        del sys.modules[module.__name__]
+    return module
