@@ -13,8 +13,11 @@ from verichase.claims.comparison import at_most, equal, true
 from verichase.duality.analysis import Analysis
 from verichase.errors import InconclusiveError, InputError, VerichaseError
 from verichase.formats.instances import load, save
+from verichase.generators import generate
 from verichase.instance import Instance
 from verichase.rows import Kind, Row, body, cover, pack, zero
+from verichase.search.findings import Finding, Search
+from verichase.search.searches import falsify, hunt
 from verichase.variant import Variant
 from verichase.verification import Verification, verify
 
@@ -24,12 +27,14 @@ __all__ = [
     "Chaser",
     "CheckResult",
     "Claim",
+    "Finding",
     "InconclusiveError",
     "InputError",
     "Instance",
     "Kind",
     "Row",
     "Run",
+    "Search",
     "Variant",
     "Verdict",
     "VerichaseError",
@@ -42,6 +47,9 @@ __all__ = [
     "claim",
     "cover",
     "equal",
+    "falsify",
+    "generate",
+    "hunt",
     "load",
     "pack",
     "save",

@@ -23,6 +23,7 @@ from verichase.rows import Kind, Row, cover, pack, zero
 
 __all__ = [
     "bodies",
+    "boxes",
     "coefficients",
     "epsilons",
     "falling",
@@ -206,8 +207,27 @@ def _rounded(value: float, *, up: bool) -> float:
     return float(context.create_decimal(f"{value:.12g}"))
 
 
+@st.composite
+def _against_the_box(draw: st.DrawFn) -> Instance:
+    """Rows that take coordinate 0 near its bound, and then ask for a little more than it has."""
+    n, eps = draw(st.integers(2, 3)), draw(epsilons(wide=False))
+    bound = draw(_NEAR_ONE)
+    near = st.sampled_from([0.05, 0.02, 0.09, 0.0, 0.11, 0.5]).map(lambda gap: gap * eps)
+    steps = [cover({0: 1}, _rounded(bound * (1 - draw(near)), up=False))]
+    for _ in range(draw(st.integers(1, 3))):
+        terms = draw(_terms(n, _NEAR_ONE)) | {0: 1.0, n - 1: 1.0}
+        steps.append(cover(terms, _rounded(bound * (1 + draw(near)), up=True)))
+    box = [bound] + [None] * (n - 1)
+    return Instance(steps, weights=draw(weights(n, wide=False)), eps=eps, box=box)
+
+
+def boxes(*, wide: bool = True) -> st.SearchStrategy[Instance]:
+    """Bodies within a box, and rows that press a coordinate against its bound."""
+    return bodies(wide=wide, box=True) | _against_the_box()
+
+
 def instances(*, wide: bool = True) -> st.SearchStrategy[Instance]:
     """All of the families above, mixed."""
     families = [halfspaces(wide=wide), fights(wide=wide)]
-    families += [bodies(wide=wide), bodies(wide=wide, box=True)]
+    families += [bodies(wide=wide), boxes(wide=wide)]
     return st.one_of(*families, *([falling(), thresholds()] if wide else []))

@@ -2,13 +2,18 @@
 
 import os
 import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from verichase.errors import InputError, quoted, unknown
+from verichase.errors import InputError, VerichaseError, quoted, unknown
+
+_PREFIX = "_verichase_user_"
 
 
 def resolve(reference: str) -> Any:
@@ -34,7 +39,7 @@ def _load(source: str) -> ModuleType:
         return import_module(source)
 
     # A module that cannot be imported by name is pickled by value, so workers need no copy of it.
-    module = ModuleType(f"_verichase_user_{path.stem}")
+    module = ModuleType(_PREFIX + path.stem)
     module.__file__ = str(path.resolve())
     module.__package__ = "" if source.endswith(".py") else source.rpartition(".")[0]
     sys.modules[module.__name__] = module
@@ -43,3 +48,18 @@ def _load(source: str) -> ModuleType:
     finally:
         del sys.modules[module.__name__]
     return module
+
+
+@contextmanager
+def user_errors() -> Iterator[None]:
+    """Report an exception that passed through a file loaded here as a fault in that file."""
+    try:
+        yield
+    except VerichaseError:
+        raise
+    except Exception as error:
+        for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+            if frame.f_globals.get("__name__", "").startswith(_PREFIX):
+                place = f"{Path(frame.f_code.co_filename).name}: line {line}"
+                raise InputError(f"{place}: {type(error).__name__}: {error}") from None
+        raise

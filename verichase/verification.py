@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from verichase.arithmetic import Array
+from verichase.certificate import vipr
 from verichase.certificate.build import Certificate
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.online import MAX_PROJECTIONS
@@ -80,6 +81,10 @@ class Verification:
 
     def save_trace(self, path: PathName) -> None:
         write_atomically(path, trace.lines(self.run.record))
+
+    def save_vipr(self, path: PathName) -> None:
+        """Write the lower bound in the VIPR format, for a checker that is not ours."""
+        vipr.save(self.run.instance, self.optimum.dual, path)
 
     def __repr__(self) -> str:
         return (

@@ -15,6 +15,8 @@ _MODULES = (
     "guarantee",
     "reductions",
     "section4",
+    "lower_bound",
+    "as_printed",
 )
 
 

@@ -47,11 +47,11 @@ class Claim:
 
     def judge(self, subject: Any) -> Verdict:
         """Check the claim. A failure counts only if it recurs on the subject's `precise` twin."""
-        verdict = self._evaluate(subject)
+        verdict = self.evaluate(subject)
         if verdict.status != "fails" or not hasattr(type(subject), "precise"):
             return verdict
         try:
-            again = self._evaluate(subject.precise)
+            again = self.evaluate(subject.precise)
         except InconclusiveError as error:
             return replace(verdict, status="inconclusive", note=f"fails in floats, but {error}")
         if again.status == "fails":
@@ -70,7 +70,8 @@ class Claim:
                 )
             yield comparison
 
-    def _evaluate(self, subject: Any) -> Verdict:
+    def evaluate(self, subject: Any) -> Verdict:
+        """The verdict of the subject's own numbers, with no second look."""
         tightest, checked, notes = Comparison(), 0, dict[str, None]()
         for comparison in self.comparisons(subject):
             tightest = min(tightest, comparison, key=_severity)

@@ -76,7 +76,7 @@ def each_step_takes_little(analysis: Analysis) -> Comparison:
 
 @claim(
     "lemma-3.7",
-    "Algorithm 1 gives 0 ≤ ỹ ≤ y with (3.11) and (3.12)",
+    "Algorithm 1 gives 0 ≤ ỹ ≤ y with (3.11), (3.12) and (3.17)",
     constant="A₂ and 1 − ε/10",
     place=_PLACE,
 )
@@ -85,6 +85,7 @@ def refinement_works(analysis: Analysis) -> Iterator[Comparison]:
     yield true((y_tilde >= 0) & (y_tilde <= record.y), where=at_round(record))
     yield from intervals_are_light.comparisons(analysis)
     yield from little_is_lost.comparisons(analysis)
+    yield from each_step_takes_little.comparisons(analysis)
 
 
 @claim("lemma-3.8", "The refined dual satisfies every row of (D)", constant="A₂", place=_PLACE)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from verichase.cli import applications, crosscheck, verify
+from verichase.cli import applications, crosscheck, generate, search, verify
 from verichase.cli.output import guarded
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for module in (verify, crosscheck, applications):
+for module in (verify, search, generate, crosscheck, applications):
     for name, command in module.COMMANDS.items():
         app.command(name)(guarded(command))
 

@@ -38,10 +38,13 @@ def verify(
     ] = None,
     certificate: options.CertificateFile = None,
     trace: options.TraceFile = None,
+    vipr: Annotated[
+        Path | None, Option(metavar="F", help="Write the lower bound as a VIPR certificate.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Chase an instance and check the proof of Section 3 on the run."""
-    require_writable(certificate, trace, inputs=[file])
+    require_writable(certificate, trace, vipr, inputs=[file])
     with progress_bar() as progress:
         if file is None:
             instance = worked_example().replace(unit_weights=unit_weights)
@@ -60,6 +63,8 @@ def verify(
         progress("writing", 0, 1)
         if trace:
             result.save_trace(trace)
+        if vipr:
+            result.save_vipr(vipr)
         if certificate:
             result.certificate.save(certificate)
     finish(result, as_json, terminal.verification)

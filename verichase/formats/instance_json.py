@@ -1,5 +1,6 @@
 """The JSON instance format."""
 
+import json
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -63,6 +64,11 @@ def _index(key: str) -> int:
     if not _INDEX.fullmatch(key):
         raise InputError(f"index {quoted(key)} is not a plain whole number")
     return int(key)
+
+
+def to_document(instance: Instance) -> dict[str, Any]:
+    document: dict[str, Any] = json.loads("".join(text(instance)))
+    return document
 
 
 def text(instance: Instance) -> Iterator[str]:

@@ -60,3 +60,15 @@ def require_format(document: Any, expected: str) -> None:
     if found != expected:
         stated = "no format is given" if found is None else f"the format is {quoted(found)}"
         raise InputError(f'{stated}; expected "format": "{expected}"')
+
+
+def laid_out(document: dict[str, Any]) -> str:
+    """The document with its plain values on one line, then a line for each item of its lists."""
+    plain, lists = [], []
+    for key, value in document.items():
+        if value and isinstance(value, list) and isinstance(value[0], list | dict):
+            items = ",\n ".join(json.dumps(item) for item in value)
+            lists.append(f"{json.dumps(key)}: [\n {items}]")
+        else:
+            plain.append(f"{json.dumps(key)}: {json.dumps(value)}")
+    return "{" + ",\n".join(filter(None, [", ".join(plain), *lists])) + "}\n"

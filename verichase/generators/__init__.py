@@ -1,1 +1,49 @@
 """Instances that are made here: examples, random ones, and the adversaries of Appendix E."""
+
+import inspect
+from collections.abc import Callable
+
+from verichase import limits, validation
+from verichase.errors import InputError, unknown
+from verichase.generators import adversaries, examples, sampled
+from verichase.instance import Instance
+
+KINDS: dict[str, Callable[..., Instance]] = {
+    "worked-example": examples.worked_example,
+    "plane": examples.plane,
+    "ski-rental": examples.ski_rental,
+    "set-cover": examples.set_cover,
+    "paging": examples.paging,
+    "decoys": examples.decoys,
+    "random": sampled.halfspaces,
+    "random-bodies": sampled.bodies,
+    "halving": adversaries.halving,
+    "aspect-ratio": adversaries.aspect_ratio,
+    "hadamard": adversaries.hadamard,
+}
+
+
+def generate(
+    kind: str,
+    *,
+    n: int | None = None,
+    steps: int | None = None,
+    d: int | None = None,
+    seed: int = 0,
+    eps: float | None = None,
+) -> Instance:
+    """An instance of one of the kinds that `verichase generate --help` lists.
+
+    >>> generate("ski-rental", n=3, steps=5)
+    Instance(n=6, steps=5, rows=5, eps=0.5)
+    """
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    accepted = inspect.signature(KINDS[kind]).parameters
+    arguments = {"seed": validation.whole(seed, "seed")} if "seed" in accepted else {}
+    for name, value in {"n": n, "steps": steps, "d": d}.items():
+        if value is not None:
+            if name not in accepted:
+                raise InputError(f"{kind} takes no {name}")
+            arguments[name] = validation.whole(value, name, least=1, most=limits.COORDINATES)
+    return KINDS[kind](**arguments).replace(eps=eps)

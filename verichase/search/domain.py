@@ -1,6 +1,6 @@
 """Where the subjects of a kind of claim come from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from random import Random
 from typing import Any
@@ -29,3 +29,6 @@ class Domain:
 
     neighbour: Callable[[Case, Random], Case] | None = None
     """A small random change, with which `hunt` climbs on from the best case that it has drawn."""
+
+    simpler: Callable[[Case], Iterable[Case]] | None = None
+    """The cases with one part less, with which `hunt` tidies what it has climbed to."""

@@ -13,6 +13,10 @@ from hypothesis.strategies import SearchStrategy
 T = TypeVar("T")
 
 
+class Enough(BaseException):
+    """Ends `explore` early. Hypothesis would take an ordinary exception for a failure."""
+
+
 class _Found(Exception):
     pass
 
@@ -21,7 +25,8 @@ def explore(
     strategy: SearchStrategy[T], visit: Callable[[T], None], *, examples: int, seed: int
 ) -> None:
     """Call `visit` on up to `examples` drawn values. It may call `hypothesis.target`."""
-    _drive(strategy, visit, examples, seed, (Phase.generate, Phase.target))
+    with suppress(Enough):
+        _drive(strategy, visit, examples, seed, (Phase.generate, Phase.target))
 
 
 def smallest(

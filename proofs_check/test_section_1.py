@@ -1,0 +1,15 @@
+"""Theorem 1.1, on halfspaces, bodies and boxes."""
+
+from proofs_check.support import evidence
+
+
+def test_theorem_1_1():
+    evidence("theorem-1.1")
+
+
+def test_theorem_1_1_feasible():
+    evidence("theorem-1.1.feasible")
+
+
+def test_theorem_1_1_duality():
+    evidence("theorem-1.1.duality")

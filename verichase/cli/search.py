@@ -1,0 +1,152 @@
+"""`verichase claims`, `verichase falsify` and `verichase hunt`."""
+
+import hashlib
+import json
+import re
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, NoReturn
+
+from typer import Argument, Exit, Option
+
+import verichase
+from verichase.cli import options
+from verichase.cli.output import print_json, progress_bar, show
+from verichase.errors import InputError
+from verichase.formats.files import require_writable
+from verichase.report import search_terminal
+from verichase.search.findings import Finding, Search
+from verichase.search.searches import FALSIFY_EXAMPLES, HUNT_EXAMPLES
+from verichase.usercode import resolve
+
+_ID = "An id from `verichase claims`, or your own claim as FILE.py:NAME."
+
+VariantName = Annotated[
+    str | None, Option(metavar="FILE.py:CLASS", help="Run this variant in place of the paper's.")
+]
+Examples = Annotated[int, Option(metavar="N", help="How many cases to try for each claim.")]
+Jobs = Annotated[int, Option(metavar="J", help="Spread the work over J processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")]
+Checkpoint = Annotated[
+    Path | None, Option(metavar="FOLDER", help="Keep finished shards here, and resume from them.")
+]
+Output = Annotated[
+    Path, Option("--output", "-o", metavar="PATH", help="The folder, or .json file, to save to.")
+]
+
+
+def claims(as_json: options.Json = False) -> None:
+    """List every claim: its id, statement, explicit constant and place in the paper."""
+    if as_json:
+        print_json({"claims": [each.to_json() for each in verichase.all_claims()]})
+    else:
+        show(search_terminal.claims(verichase.all_claims()))
+
+
+def falsify(
+    ids: Annotated[list[str] | None, Argument(metavar="[ID...]", help=_ID)] = None,
+    variant: VariantName = None,
+    examples: Examples = FALSIFY_EXAMPLES,
+    seed: options.Seed = 0,
+    instance: Annotated[
+        Path | None, Option(metavar="F", help="Judge this saved case instead of searching.")
+    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
+    output: Output = Path(),
+    as_json: options.Json = False,
+) -> None:
+    """Search for a counterexample and shrink it. With no id, every claim that should hold."""
+    chosen = {name: _claim(name) for name in ids or ()}
+    if instance is None:
+        _require_room(output, len(chosen))
+    with progress_bar() as progress:
+        result = verichase.falsify(
+            *chosen.values(),
+            variant=variant and resolve(variant),
+            examples=examples,
+            seed=seed,
+            instance=instance,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    shown = [f for f in result.claims.values() if f.case and f.status != "holds"]
+    files = {finding.id: instance or _save(finding, output) for finding in shown}
+    _finish(result, files, chosen, variant, as_json)
+
+
+def hunt(
+    id: Annotated[str, Argument(metavar="ID", help=_ID)],
+    variant: VariantName = None,
+    examples: Examples = HUNT_EXAMPLES,
+    seed: options.Seed = 0,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
+    output: Output = Path(),
+    as_json: options.Json = False,
+) -> None:
+    """Search for the instance on which a claim is tightest, and save it."""
+    chosen = {id: _claim(id)}
+    _require_room(output, 1)
+    with progress_bar() as progress:
+        result = verichase.hunt(
+            chosen[id],
+            variant=variant and resolve(variant),
+            examples=examples,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    files = {f.id: _save(f, output) for f in result.claims.values() if f.case}
+    _finish(result, files, chosen, variant, as_json)
+
+
+def _claim(name: str) -> Any:
+    return resolve(name) if ":" in name else name
+
+
+def _require_room(output: Path, claims: int) -> None:
+    if output.suffix == ".json" and claims != 1:
+        raise InputError(f"{output}: one file holds one claim's case; give a folder instead")
+    require_writable(output if output.suffix == ".json" else output / "case.json")
+
+
+def _save(finding: Finding, output: Path) -> Path:
+    """In a folder, the name depends on the case, so no earlier one is overwritten."""
+    if output.suffix != ".json":
+        digest = hashlib.sha256(json.dumps(finding.case).encode()).hexdigest()[:6]
+        name = re.sub(r"[^\w.-]+", "-", finding.id).strip("-.")[:80]
+        output /= f"{name}-{digest}.json"
+    finding.save(output)
+    return output
+
+
+def _finish(
+    result: Search,
+    files: dict[str, Path],
+    chosen: dict[str, Any],
+    variant: str | None,
+    as_json: bool,
+) -> NoReturn:
+    names = {getattr(claim, "id", claim): name for name, claim in chosen.items()}
+    saved = {}
+    for id, file in files.items():
+        command = ["verichase", "falsify", names.get(id, id), "--instance", str(file)]
+        command += ["--variant", variant] if variant else []
+        saved[id] = {"file": str(file), "command": shlex.join(command)}
+    if as_json:
+        document = result.to_json()
+        print_json(document | {"claims": [c | saved.get(c["id"], {}) for c in document["claims"]]})
+    else:
+        show(search_terminal.search(result, saved))
+    raise Exit(result.exit_code)
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"claims": claims, "falsify": falsify, "hunt": hunt}

@@ -1,0 +1,24 @@
+"""The nearest point in the Euclidean norm: the rule that the KL projection is compared with."""
+
+import numpy as np
+
+from verichase.arithmetic import Array, Real
+from verichase.projection import Engine, Projection
+from verichase.variant import Variant
+
+
+class Euclidean(Variant):
+    """Ignores the weights, and stays within x ≥ 0."""
+
+    def cover(self, engine: Engine, x: Array, c: Array, w: Array, eps: Real) -> Projection:
+        y = (1 - c @ x) / (c @ c)
+        return Projection(x + c * y, y)
+
+    def pack(self, engine: Engine, x: Array, p: Array, w: Array, eps: Real) -> Projection:
+        moving = x > 0
+        while True:  # a coordinate that would turn negative stops at 0, and the others go further
+            z = (p[moving] @ x[moving] - (1 + eps)) / (p[moving] @ p[moving])
+            point = np.where(moving, x - p * z, 0 * x)
+            if (point >= 0).all():
+                return Projection(point, z)
+            moving = point > 0

@@ -1,0 +1,98 @@
+"""The instances behind the lower bounds."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from verichase import limits
+from verichase.arithmetic import Array
+from verichase.errors import InputError
+from verichase.instance import Instance
+from verichase.rows import Row, cover, pack
+
+
+def _require_power_of_two(n: int) -> None:
+    if n < 2 or n.bit_count() != 1:
+        raise InputError(f"n is {n}; it must be a power of two, and at least 2")
+
+
+def halving(n: int = 64) -> Instance:
+    """Each row keeps the lighter half of the last one's coordinates. The optimum is 1.
+
+    Any algorithm moves up by 1 + log₂(n) / 2. Ours treats both halves alike, so the adversary
+    can keep the first.
+    """
+    _require_power_of_two(n)
+    return Instance((cover(dict.fromkeys(range(n >> k), 1)) for k in range(n.bit_length())), n=n)
+
+
+def aspect_ratio(steps: int = 30) -> Instance:
+    """One coordinate whose coefficient halves down to 1, so Δ = 2^(steps − 1). The optimum is 1.
+
+    The warm-up dual's objective falls like 1 / log Δ. The refined dual's does not.
+    """
+    limits.require_within("steps", steps, 100)
+    return Instance(cover([2**k]) for k in reversed(range(steps)))
+
+
+@dataclass(frozen=True)
+class Hadamard:
+    """The adversary of Lemma E.1, on the n + 1 coordinates (x, s)."""
+
+    n: int
+
+    def __post_init__(self) -> None:
+        _require_power_of_two(self.n)
+        limits.require_within("n", self.n, 4096)
+
+    @cached_property
+    def H(self) -> Array:
+        from scipy.linalg import hadamard
+
+        return np.asarray(hadamard(self.n), dtype=float)
+
+    @property
+    def radius(self) -> float:
+        return 2 * math.sqrt(math.log(self.n) / self.n)
+
+    @property
+    def home(self) -> Array:
+        """(x⁰, s⁰), where the offline player rests between phases."""
+        return np.append(np.full(self.n, self.radius), math.sqrt(self.n))
+
+    def R(self, t: int) -> float:
+        return float(self.home.sum() + self.H[t] @ self.home[:-1])
+
+    def row(self, t: int, b: int) -> Row:
+        """Kₜ for the sign b."""
+        return (cover if b > 0 else pack)(np.append(self.H[t] + 1, 1), self.R(t) + b)
+
+    def is_lucky(self, signs: Array) -> bool:
+        """The event ℰ: ‖H⁻¹b‖∞ is small enough for one point to serve the whole phase."""
+        return bool(np.abs(self.H @ signs).max() / self.n <= self.radius)
+
+    def plan(self, signs: Array) -> Array:
+        """The offline player's point at each step of a phase."""
+        points = np.tile(self.home, (self.n, 1))
+        if self.is_lucky(signs):
+            move = self.H @ signs / self.n
+            points += np.append(move, -move.sum())
+        else:
+            points[:, -1] += signs
+        return points
+
+    def cost(self, signs: Array) -> float:
+        """The total movement of that plan, from home and back."""
+        return float(np.abs(np.diff([self.home, *self.plan(signs), self.home], axis=0)).sum())
+
+    def signs(self, phases: int, seed: int) -> Array:
+        return np.random.default_rng(seed).choice([-1, 1], (phases, self.n))
+
+
+def hadamard(n: int = 16, steps: int | None = None, seed: int = 0) -> Instance:
+    """Lemma E.1's random instance: phases of n steps, four by default, at eps = 1e-6."""
+    adversary, steps = Hadamard(n), 4 * n if steps is None else steps
+    signs = adversary.signs(-(-steps // n), seed).ravel()[:steps]
+    return Instance((adversary.row(t % n, b) for t, b in enumerate(signs)), eps=1e-6)

@@ -1,0 +1,83 @@
+"""The search domain of the claims about a run. Its cases are JSON instances."""
+
+import copy
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from verichase import limits, strategies
+from verichase.chasing.whole import chase
+from verichase.claims.constants import proved_ratio
+from verichase.duality.analysis import Analysis
+from verichase.formats import instance_json
+from verichase.search.domain import Case, Domain
+from verichase.variant import Variant
+
+MAX_PROJECTIONS = 5000  # for one body; a case that needs more is skipped, and counted
+
+
+def _subject(case: Case, variant: Variant) -> Analysis:
+    instance = instance_json.from_document(case)
+    run = chase(instance, engine="newton", variant=variant, max_projections=MAX_PROJECTIONS)
+    return Analysis(run)
+
+
+def _facts(analysis: Analysis) -> dict[str, float | None]:
+    lower = analysis.optimum.lower
+    ratio = analysis.run.upward / lower if lower else None
+    return {"movement / optimum": ratio, "proved ratio": proved_ratio(analysis.run)}
+
+
+def _neighbour(case: Case, random: Random) -> Case:
+    """Rescale one number, or copy, drop or swap a step."""
+    case = copy.deepcopy(case)
+    steps = case["steps"]
+    t = random.randrange(len(steps))
+
+    def rescaled(value: float, low: float = limits.SMALLEST, high: float = limits.LARGEST) -> float:
+        factor = 10 ** random.gauss(0, random.choice([0.02, 0.2, 1.5]))
+        return min(max(float(f"{value * factor:.3g}"), low), high)
+
+    move = random.choices(
+        ["coefficient", "row", "copy", "drop", "swap", "weight", "eps", "term"],
+        [4, 3, 3, 2, 1, 2, 2, 1],
+    )[0]
+    if move == "eps":
+        case["eps"] = rescaled(case["eps"], 1e-6, 1)
+    elif move == "weight":
+        i = random.randrange(case["n"])
+        case["weights"][i] = rescaled(case["weights"][i], 1e-3, 1e3)
+    elif move == "drop" and len(steps) > 1:
+        del steps[t]
+    elif move == "swap":
+        steps[t - 1], steps[t] = steps[t], steps[t - 1]
+    else:
+        if move == "copy" and len(steps) < 40:
+            steps.insert(t, copy.deepcopy(random.choice([steps[t], random.choice(steps)])))
+        rows: list[Any] = steps[t] if isinstance(steps[t], list) else [steps[t]]
+        row = random.choice(rows) if rows else {}
+        terms = row.get("cover") or row.get("pack") or {}
+        key, factor = str(random.randrange(case["n"])), rescaled(1)
+        if move == "term" and terms.pop(key, None) is None:
+            terms[key] = 1
+        for i in terms.keys() & {key} if move in ("coefficient", "term") else terms:
+            terms[i] = min(max(float(f"{terms[i] * factor:.3g}"), 1e-9), 1e9)
+    return case
+
+
+def _simpler(case: Case) -> Iterator[Case]:
+    steps = case["steps"]
+    for t in reversed(range(len(steps))):
+        yield case | {"steps": steps[:t] + steps[t + 1 :]}
+    if set(case["weights"]) != {1}:
+        yield case | {"weights": [1] * case["n"]}
+
+
+DOMAIN = Domain(
+    cases=lambda: strategies.instances().map(instance_json.to_document),
+    subject=_subject,
+    variant=Variant,
+    facts=_facts,
+    neighbour=_neighbour,
+    simpler=_simpler,
+)
