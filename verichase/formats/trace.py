@@ -1,26 +1,157 @@
-"""A trace: the rows that were fed as JSON Lines, each with the coordinates that it changed."""
+"""A trace: the rows that were fed as JSON Lines, each with the coordinates that it changed.
+
+Without the key "x", these lines are the requests of the crosscheck protocol.
+"""
 
 import json
+import os
 from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
-from verichase.arithmetic import floats
+import numpy as np
+
+from verichase import validation
+from verichase.arithmetic import Array, floats
 from verichase.chasing.record import Record
-from verichase.rows import Kind
+from verichase.errors import InputError, located, quoted, unknown
+from verichase.formats import instance_json, json_text
+from verichase.formats.files import PathName, read_text
+from verichase.instance import Instance
+from verichase.rows import Kind, Row, cover, pack, zero
 
 FORMAT = "verichase-trace/1"
 
+_OPS = ("start", *(kind.word for kind in Kind))
+
+
+def start_request(weights: Array, eps: float) -> dict[str, Any]:
+    return {
+        "op": "start",
+        "n": len(weights),
+        "weights": floats(weights).tolist(),
+        "eps": float(eps),
+    }
+
+
+def row_request(kind: Kind, index: Array, coef: Array) -> dict[str, Any]:
+    request = {"op": kind.word, "index": index.tolist()}
+    return request if kind == Kind.ZERO else request | {"coef": floats(coef).tolist()}
+
 
 def lines(record: Record) -> Iterator[str]:
-    weights, eps = floats(record.weights).tolist(), float(record.eps)
-    start = {"op": "start", "format": FORMAT, "n": len(weights), "weights": weights, "eps": eps}
+    start = {"op": "start", "format": FORMAT} | start_request(record.weights, record.eps)
     yield json.dumps(start) + "\n"
     for t in range(len(record)):
-        entries, kind = record.entries(t), Kind(record.kind[t])
+        entries = record.entries(t)
         index, after = record.index[entries], floats(record.after[entries])
-        request: dict[str, Any] = {"op": kind.word, "index": index.tolist()}
-        if kind != Kind.ZERO:
-            request["coef"] = floats(record.coef[entries]).tolist()
+        request = row_request(Kind(record.kind[t]), index, record.coef[entries])
         changed = after != floats(record.before[entries])
         request["x"] = dict(zip(index[changed].tolist(), after[changed].tolist(), strict=True))
         yield json.dumps(request) + "\n"
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """An instance with one row at each step, and what `start` and then each row changed."""
+
+    instance: Instance
+    changes: list[dict[int, float]]
+
+    def points(self) -> Iterator[Array]:
+        x = np.zeros(self.instance.n)
+        for changed in self.changes:
+            x[list(changed)] = list(changed.values())
+            yield x.copy()
+
+
+class Reader:
+    """Gathers requests and their answers. Each `start` begins a new recording."""
+
+    def __init__(self) -> None:
+        self._parts: list[tuple[Instance, list[Row], list[dict[int, float]]]] = []
+
+    def add(self, request: Any) -> None:
+        if not isinstance(request, dict) or "op" not in request:
+            raise InputError(f'expected an object with the key "op", not {quoted(request)}')
+        if request["op"] not in _OPS:
+            raise unknown("op", request["op"], _OPS)
+        if request["op"] == "start":
+            self._parts.append((_header(request), [], []))
+        elif not self._parts:
+            raise InputError('a row comes before the first "op": "start"')
+        else:
+            self._parts[-1][1].append(_row(request, self._parts[-1][0].n))
+        header, _, changes = self._parts[-1]
+        changes.append(_changes(request.get("x", {}), header.n))
+
+    def recordings(self) -> list[Recording]:
+        return [
+            Recording(Instance(rows, weights=header.weights, eps=float(header.eps)), changes)
+            for header, rows, changes in self._parts
+        ]
+
+
+def load(path: PathName, notices: list[str]) -> list[Recording]:
+    """Read a trace. A guess at its encoding is appended to `notices`."""
+    reader = Reader()
+    with located(os.fspath(path)):
+        numbered = enumerate(read_text(path, notices).split("\n"), start=1)
+        filled = [(number, line.strip()) for number, line in numbered if line.strip()]
+        if not filled:
+            raise InputError("the file is empty")
+        for number, line in filled:
+            try:
+                # Files that were joined end to end have a byte-order mark at each seam.
+                request = json_text.parse(line.lstrip("\ufeff"))
+                if number == filled[0][0]:
+                    json_text.require_format(request, FORMAT)
+                reader.add(request)
+            except InputError as error:
+                cause = str(error).removeprefix("line 1, ")
+                raise InputError(f"line {number}: {cause}") from None
+        return reader.recordings()
+
+
+def _header(request: dict[str, Any]) -> Instance:
+    required = ("op", "n", "weights", "eps")
+    json_text.fields(request, (*required, "format", "x"), required)
+    if "format" in request:
+        json_text.require_format(request, FORMAT)
+    n, weights = validation.whole(request["n"], "n"), request["weights"]
+    return Instance(n=n, weights=validation.sequence(weights, "weights"), eps=request["eps"])
+
+
+def _row(request: dict[str, Any], n: int) -> Row:
+    op = request["op"]
+    keys = ("op", "index", "x") if op == "zero" else ("op", "index", "coef", "x")
+    json_text.fields(request, keys, keys)
+    index = validation.indices(validation.sequence(request["index"], "index")).tolist()
+    if len(set(index)) < len(index):
+        raise InputError("an index appears twice in the row")
+    if op == "zero":
+        row = zero(index)
+    else:
+        coef = validation.sequence(request["coef"], "coef")
+        if len(coef) != len(index):
+            raise InputError(f"index has {len(index)} entries, but coef has {len(coef)}")
+        row = (cover if op == "cover" else pack)(dict(zip(index, coef, strict=True)))
+    row.require_dimension(n)
+    return row
+
+
+def _changes(x: Any, n: int) -> dict[int, float]:
+    """Any float is read: a NaN is the fault of the recorded program, not of the file."""
+    if isinstance(x, dict):
+        given = {instance_json._index(key): value for key, value in x.items()}
+    elif isinstance(x, list) and len(x) == n:
+        given = dict(enumerate(x))
+    else:
+        raise InputError(f"x must map coordinates to values, or list all {n}, not {quoted(x)}")
+    for i, value in given.items():
+        if not 0 <= i < n:
+            raise InputError(f"x: index {i} is out of range for n = {n}")
+        if type(value) not in (int, float, Decimal):
+            raise InputError(f"x: coordinate {i} is {quoted(value)}, which is not a number")
+    return {i: float(value) for i, value in given.items()}

@@ -1,0 +1,62 @@
+"""A program that speaks the protocol for a Python class, so that the class can do no harm.
+
+The first line of input says where the class is, and is answered with null or with the reason
+why it cannot be loaded.
+"""
+
+import json
+import os
+import pickle
+import sys
+import traceback
+from typing import Any
+
+from verichase.errors import InputError
+from verichase.usercode import resolve
+
+
+def main() -> None:
+    # The protocol moves to private descriptors. Whatever the class prints, from Python or from
+    # C, goes to standard error, and it finds nothing on standard input.
+    requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+
+    try:
+        build = _load(json.loads(next(requests)))
+    except InputError as error:
+        print(json.dumps(str(error)), file=answers)
+        return
+    print("null", file=answers)
+
+    for request in map(json.loads, requests):
+        try:
+            if request["op"] == "start":
+                chaser, x = build(request["weights"], request["eps"]), [0] * request["n"]
+            else:
+                index = request["index"]
+                x = chaser.step(request["op"], index, request.get("coef", [1.0] * len(index)))
+        except Exception as error:
+            below_here = error.__traceback__ and error.__traceback__.tb_next
+            traceback.print_exception(type(error), error, below_here)
+            sys.exit(1)
+        print(json.dumps({"x": x}, default=_plain), file=answers)
+
+
+def _load(greeting: dict[str, Any]) -> Any:
+    if "pickle" in greeting:
+        try:
+            return pickle.loads(bytes.fromhex(greeting["pickle"]))
+        except Exception as error:
+            raise InputError(f"the class cannot be loaded in a new process: {error}") from None
+    build = resolve(greeting["reference"])
+    if not callable(build):
+        raise InputError(f"{greeting['reference']} is not a class")
+    return build
+
+
+def _plain(value: Any) -> Any:
+    """Arrays and numbers of any library. Anything else is sent as text, to be refused."""
+    if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
+        return listed
+    return float(value) if hasattr(value, "__float__") else repr(value)

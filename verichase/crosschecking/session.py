@@ -1,0 +1,188 @@
+"""`crosscheck`: put every question to the candidate, and shrink the first that it gets wrong."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+from verichase import validation
+from verichase.arithmetic import Array
+from verichase.chasing.whole import Progress, chase, silent
+from verichase.crosschecking import evidence, suite
+from verichase.crosschecking.candidate import TIMEOUT, Candidate, Conversation, Implementation
+from verichase.crosschecking.referee import TOLERANCE, Mismatch, Referee
+from verichase.crosschecking.result import Crosscheck, Failure, Movement
+from verichase.crosschecking.shrinking import Case, Shrinker, parting
+from verichase.crosschecking.simpler import Draft
+from verichase.duality.analysis import Analysis
+from verichase.duality.optimum import TIME_LIMIT, checked_time_limit
+from verichase.errors import InputError
+from verichase.formats import trace as traces
+from verichase.formats.files import PathName
+from verichase.instance import Instance
+
+EXAMPLES = 300
+
+
+def crosscheck(
+    candidate: Implementation | None = None,
+    *,
+    trace: PathName | None = None,
+    instances: Iterable[Instance | PathName] | Instance | PathName | None = None,
+    unit_weights: bool = False,
+    any_algorithm: bool = False,
+    tolerance: float = TOLERANCE,
+    examples: int = EXAMPLES,
+    seed: int = 0,
+    timeout: float = TIMEOUT,
+    time_limit: float = TIME_LIMIT,
+    save_to: PathName | None = None,
+    progress: Progress = silent,
+) -> Crosscheck:
+    """Judge another implementation of the algorithm of Section 3.
+
+    Parameters
+    ----------
+    candidate
+        A command as a list of words, or a class, or a class's name as "MODULE:CLASS". The
+        class is built with `(weights, eps)`, and `step(op, index, coef)` returns its point.
+    trace
+        A recorded run to judge, in place of a candidate.
+    instances, unit_weights
+        Instances or files to use, in place of the vectors and `examples` random instances.
+    any_algorithm, time_limit
+        Check only feasibility, and compare ratios. Each offline optimum gets `time_limit` seconds.
+    tolerance
+        The largest coefᵢ · |difference| that is accepted.
+    timeout
+        Seconds for each answer.
+    save_to
+        A folder for the counterexample. By default nothing is written.
+    """
+    tolerance = float(validation.number(tolerance, "the tolerance"))
+    timeout = float(validation.number(timeout, "the timeout"))
+    examples, seed = validation.whole(examples, "examples"), validation.whole(seed, "the seed")
+    if (candidate is None) == (trace is None):
+        raise InputError("give exactly one of a command (after --), --python and --trace")
+    if trace is not None and instances is not None:
+        raise InputError("a trace has its own rows, so it takes no --instance")
+    if unit_weights and instances is None:
+        raise InputError("--unit-weights applies only to --instance")
+
+    referee = Referee(tolerance, any_algorithm)
+    session = _Session(referee, checked_time_limit(time_limit), save_to, progress)
+    words = ["--any-algorithm"] if any_algorithm else []
+    words += ["--tolerance", repr(tolerance)] if tolerance != TOLERANCE else []
+    words += ["--timeout", repr(timeout)] if timeout != TIMEOUT else []
+    if trace is not None:
+        failure = session.read(trace)
+        words += ["--trace", os.fspath(trace)]
+        return session.result(failure and evidence.with_command(failure, words))
+
+    tested = Candidate.of(candidate, timeout)
+    if instances is None:
+        questions = suite.standard(examples, seed, wide=not any_algorithm, progress=progress)
+    else:
+        questions = iter(suite.own(instances, unit_weights, progress))
+    return session.result(session.ask(tested, questions, words))
+
+
+def assert_agrees(candidate: Implementation | None = None, **options: Any) -> None:
+    """For a test suite: `crosscheck` with these arguments, and an AssertionError unless ok."""
+    __tracebackhide__ = True
+    result = crosscheck(candidate, **options)
+    if failure := result.failure:
+        facts = [f"{label}: {fact}" for label, fact in failure._facts()]
+        facts += [f"repeat: {failure.repeat}"] if failure.repeat else []
+        raise AssertionError("\n".join([failure.message, *facts, *result.notices, failure.stderr]))
+    if not result.ok:
+        raise AssertionError("\n".join(["the crosscheck is inconclusive", *result.notices]))
+
+
+@dataclass
+class _Session:
+    referee: Referee
+    time_limit: float
+    save_to: PathName | None
+    progress: Progress
+    asked: list[Instance] = field(default_factory=list)
+    movements: list[Movement] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def read(self, path: PathName) -> Failure | None:
+        """A recording cannot be asked anything new, so it is cut short but not shrunk."""
+        recordings = traces.load(path, self.notices)
+        for k, recording in enumerate(recordings):
+            if mismatch := self._judge(recording.instance, recording.points()):
+                source = os.fspath(path) + (f", instance {k}" if len(recordings) > 1 else "")
+                return self._reported(Case.cut([Draft.of(recording.instance)], mismatch), source)
+        return None
+
+    def ask(
+        self, candidate: Candidate, questions: Iterable[suite.Question], words: list[str]
+    ) -> Failure | None:
+        """`words` are the options that a command needs to repeat a failure."""
+        with closing(Conversation(candidate)) as conversation:
+            for source, instance in questions:  # noqa: B007
+                if mismatch := self._judge(instance, conversation.points(instance)):
+                    break
+            else:
+                mismatch = parting(conversation, len(instance))
+        if mismatch is None:
+            return None
+
+        seen = Case.cut([Draft.of(instance)], mismatch, conversation.process.stderr)
+        earlier = self.asked[:-1]  # state is most likely left by the latest, or by the first
+        suspects = [Draft.of(each) for each in (*earlier[-1:], *earlier[:-1][:1])]
+        shrinker = Shrinker(candidate, self.referee, self.progress)
+        isolated = shrinker.isolate(seen, suspects)
+        if isolated is None:
+            self.notices.append(
+                "a new process did not fail on this instance, so the fault depends on a longer "
+                "history, on time or on chance; run the same command again to look for it"
+            )
+            return self._reported(seen, source)
+        failure = self._reported(shrinker.shrink(isolated), source)
+        if not (failure.saved and candidate.words):
+            return failure
+        files = (word for path in failure.saved for word in ("--instance", str(path)))
+        return evidence.with_command(failure, [*words, *files, *candidate.words])
+
+    def _reported(self, case: Case, source: str) -> Failure:
+        failure = evidence.failure_of(case, source)
+        if self.save_to is None:
+            return failure
+        return evidence.with_files(failure, self.save_to, self.notices)
+
+    def _judge(self, instance: Instance, points: Iterator[Array]) -> Mismatch | None:
+        self.asked.append(instance)
+        self.notices += instance.notices
+        mismatch = self.referee.replay(instance, self._watched(points, len(instance)))
+        if self.referee.any_algorithm and not mismatch:
+            run = chase(instance, engine="newton")
+            optimum = Analysis(run, self.time_limit).optimum
+            self.notices += filter(None, [optimum.notice])
+            self.movements.append(Movement(self.referee.upward, run.upward, optimum.lower))
+        return mismatch
+
+    def _watched(self, points: Iterator[Array], steps: int) -> Iterator[Array]:
+        for done, x in enumerate(points):
+            if steps > 100:
+                self.progress("comparing", done, steps)
+            yield x
+
+    def result(self, failure: Failure | None) -> Crosscheck:
+        referee = self.referee
+        return Crosscheck(
+            failure=failure,
+            instances=len(self.asked),
+            steps=referee.steps,
+            error=referee.error,
+            tolerance=referee.tolerance,
+            any_algorithm=referee.any_algorithm,
+            notices=(*self.notices, *referee.undecided[:3]),
+            _solvers=dict(referee.solvers),
+            _undecided=len(referee.undecided),
+            _movements=() if failure else tuple(self.movements),
+        )

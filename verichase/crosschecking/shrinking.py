@@ -1,0 +1,131 @@
+"""From a mismatch to a small input on which a new process of the candidate fails again."""
+
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice
+
+from verichase.chasing.whole import Progress
+from verichase.crosschecking.candidate import Candidate, Conversation
+from verichase.crosschecking.process import Misbehaviour
+from verichase.crosschecking.referee import Mismatch, Referee
+from verichase.crosschecking.simpler import Draft
+
+# The work is counted and not timed, so that the same seed gives the same counterexample.
+_TRIALS, _LAUNCHES, _ROWS = 500, 30, 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Instances that go to one process in turn. The last ends with the step that fails."""
+
+    drafts: list[Draft]
+    mismatch: Mismatch
+    stderr: str = ""
+
+    @classmethod
+    def cut(cls, drafts: list[Draft], mismatch: Mismatch, stderr: str = "") -> "Case":
+        return cls([*drafts[:-1], drafts[-1].through(mismatch.step)], mismatch, stderr)
+
+    def simpler(self) -> Iterator[list[Draft]]:
+        *earlier, last = self.drafts
+        if last.rows and self.mismatch.before is not None:
+            shortcut = last.shortcut(self.mismatch.before)
+            if len(shortcut.rows) < len(last.rows):
+                yield [*earlier, shortcut]
+        for k, draft in enumerate(self.drafts):
+            for edited in draft.simpler():
+                yield [*self.drafts[:k], edited, *self.drafts[k + 1 :]]
+
+
+def parting(conversation: Conversation, steps: int) -> Mismatch | None:
+    """End a conversation that went well. Any further output is charged to its last step."""
+    try:
+        conversation.process.finish()
+    except Misbehaviour as error:
+        return Mismatch(error.condition, str(error), steps - 1 if steps else None)
+    return None
+
+
+class _Spent(Exception):
+    pass
+
+
+class Shrinker:
+    def __init__(self, candidate: Candidate, like: Referee, progress: Progress) -> None:
+        self._candidate, self._progress = candidate, progress
+        # Every mismatch is confirmed at high precision, so the quick engine is as good here.
+        self._referee = Referee(like.tolerance, like.any_algorithm, "newton")
+        self._shared: Conversation | None = None
+        self._trials = self._launches = self._rows = 0
+
+    def isolate(self, seen: Case, earlier: list[Draft]) -> Case | None:
+        """The failure in a new process: alone if possible, or else after one of `earlier`."""
+        if not earlier:
+            return seen
+        attempts = ([*before, *seen.drafts] for before in ([], *([draft] for draft in earlier)))
+        return next(filter(None, map(self._afresh, attempts)), None)
+
+    def shrink(self, case: Case) -> Case:
+        """Take any simpler input that breaks the same condition, until there is none."""
+        if case.mismatch.condition == "timeout":  # each success would cost the whole wait again
+            return case
+        best = case
+        try:
+            with suppress(_Spent):
+                for best in self._descent(case):  # noqa: B007
+                    pass
+        finally:
+            self._hang_up()
+        return case if best is case else self._afresh(best.drafts) or case
+
+    def _descent(self, case: Case) -> Iterator[Case]:
+        position = 0  # after a success the list is made again, and taken up at the same place
+        while True:
+            for k, drafts in enumerate(islice(case.simpler(), position, None), start=position):
+                found = self._try(drafts)
+                if found and found.mismatch.condition == case.mismatch.condition:
+                    case, position = found, k
+                    yield case
+                    break
+            else:
+                if position == 0:
+                    return
+                position = 0
+
+    def _try(self, drafts: list[Draft]) -> Case | None:
+        self._progress("shrinking", self._trials, _TRIALS)
+        self._trials += 1
+        self._rows += sum(len(draft.rows) for draft in drafts)
+        if self._trials > _TRIALS or self._launches > _LAUNCHES or self._rows > _ROWS:
+            raise _Spent
+        self._shared = self._shared or self._launch()
+        found = self._play(self._shared, drafts)
+        # A process is used again unless it gave no point, or keeps state between instances.
+        if len(drafts) > 1 or (found and found.mismatch.candidate is None):
+            self._hang_up()
+        if found and found.mismatch.condition == "timeout":
+            raise _Spent
+        return found
+
+    def _afresh(self, drafts: list[Draft]) -> Case | None:
+        with closing(self._launch()) as conversation:
+            found = self._play(conversation, drafts)
+            if not found and (mismatch := parting(conversation, len(drafts[-1].rows))):
+                found = Case(drafts, mismatch)
+        return found and Case(found.drafts, found.mismatch, conversation.process.stderr)
+
+    def _play(self, conversation: Conversation, drafts: list[Draft]) -> Case | None:
+        for k, instance in enumerate(draft.instance() for draft in drafts):
+            if mismatch := self._referee.replay(instance, conversation.points(instance)):
+                return Case.cut(drafts[: k + 1], mismatch)
+        return None
+
+    def _launch(self) -> Conversation:
+        self._launches += 1
+        return Conversation(self._candidate)
+
+    def _hang_up(self) -> None:
+        if self._shared:
+            self._shared.close()
+        self._shared = None

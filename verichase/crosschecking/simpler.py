@@ -1,0 +1,124 @@
+"""Simpler versions of an instance with one row at each step, the boldest first.
+
+Hypothesis shrinks only what it drew. This also serves the vectors and the user's own data.
+Every version is smaller or rounder than the original, so repeating the process ends.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from verichase import limits
+from verichase.arithmetic import Array
+from verichase.instance import Instance
+from verichase.rows import Kind, cover, pack, zero
+
+Terms = dict[int, float]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An instance in a form that is cheap to edit."""
+
+    weights: list[float]
+    eps: float
+    rows: list[tuple[Kind, Terms]]
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Draft":
+        rows = [
+            (row.kind, dict(zip(row.index.tolist(), row.coef.tolist(), strict=True)))
+            for (row,) in instance
+        ]
+        return cls(instance.weights.tolist(), float(instance.eps), rows)
+
+    def instance(self) -> Instance:
+        steps = (
+            zero(list(terms))
+            if kind == Kind.ZERO
+            else (cover if kind == Kind.COVER else pack)(terms)
+            for kind, terms in self.rows
+        )
+        return Instance(steps, weights=self.weights, eps=self.eps)
+
+    def through(self, step: int | None) -> "Draft":
+        """Nothing after this step. None stands for `start`."""
+        return replace(self, rows=[] if step is None else self.rows[: step + 1])
+
+    def shortcut(self, before: Array) -> "Draft":
+        """The last row alone, once a covering row for each of its coordinates has set it."""
+        last = self.rows[-1]
+        values = ((i, float(before[i])) for i in last[1])
+        rows = [(Kind.COVER, {i: 1 / x}) for i, x in values if limits.SMALLEST < x < limits.LARGEST]
+        return replace(self, rows=[*rows, last])
+
+    def simpler(self) -> Iterator["Draft"]:
+        n = len(self.weights)
+        used = sorted({i for _, terms in self.rows for i in terms})
+        if 0 < len(used) < n:
+            yield self._on(used)
+        for low, high in _chunks(len(self.rows)):
+            yield replace(self, rows=self.rows[:low] + self.rows[high:])
+        for low, high in _chunks(n):
+            if high - low < n:
+                yield self._on([*range(low), *range(high, n)])
+        yield from map(self._merged, range(1, n))
+        if any(w != 1 for w in self.weights):
+            yield replace(self, weights=[1.0] * n)
+        yield from (replace(self, eps=eps) for eps in _rounder(self.eps) if eps <= 1)
+        for t, (kind, terms) in enumerate(self.rows):
+            for edited in _simpler_terms(terms):
+                yield replace(self, rows=[*self.rows[:t], (kind, edited), *self.rows[t + 1 :]])
+        for i, weight in enumerate(self.weights):
+            for w in _rounder(weight):
+                yield replace(self, weights=[*self.weights[:i], w, *self.weights[i + 1 :]])
+
+    def _merged(self, i: int) -> "Draft":
+        """Coordinate i − 1 takes over i's share of every row, so a packing row still fires."""
+        rows = [
+            (kind, terms | {i - 1: min(terms.get(i - 1, 0) + terms[i], limits.LARGEST)})
+            if i in terms
+            else (kind, terms)
+            for kind, terms in self.rows
+        ]
+        return replace(self, rows=rows)._on([k for k in range(len(self.weights)) if k != i])
+
+    def _on(self, kept: list[int]) -> "Draft":
+        place = {i: k for k, i in enumerate(kept)}
+        rows = [
+            (kind, {place[i]: c for i, c in terms.items() if i in place})
+            for kind, terms in self.rows
+        ]
+        return Draft([self.weights[i] for i in kept], self.eps, [row for row in rows if row[1]])
+
+
+def _chunks(length: int) -> Iterator[tuple[int, int]]:
+    """Halves, quarters, and so on down to single positions."""
+    size = length
+    while size:
+        size = (size + 1) // 2
+        yield from ((low, min(low + size, length)) for low in range(0, length, size))
+        if size == 1:
+            return
+
+
+def _simpler_terms(terms: Terms) -> Iterator[Terms]:
+    if len(terms) > 1 and any(c != 1 for c in terms.values()):
+        yield dict.fromkeys(terms, 1.0)
+    for i, coef in terms.items():
+        if len(terms) > 1:
+            yield {k: c for k, c in terms.items() if k != i}
+        yield from (terms | {i: c} for c in _rounder(coef))
+
+
+def _rounder(value: float) -> list[float]:
+    """Numbers with fewer digits, or as many and nearer to 1, the plainest first."""
+
+    def plainness(number: float) -> tuple[int, float]:
+        return len(Decimal(repr(number)).normalize().as_tuple().digits), abs(math.log(number))
+
+    decade = round(math.log10(value))
+    nearby = {1.0, 2.0, 0.5, 4.0, float(f"1e{decade}"), float(f"1e{int(decade / 2)}")}
+    nearby |= {float(f"{value:.{digits}g}") for digits in (1, 3, 8)}
+    return sorted((v for v in nearby if plainness(v) < plainness(value)), key=plainness)
