@@ -1,0 +1,1 @@
+"""Dynamic bipartite matching (Section 4.2 and Appendix C)."""

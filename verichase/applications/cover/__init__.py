@@ -1,0 +1,1 @@
+"""Dynamic set cover (Section 4.1 and Appendix B)."""

@@ -1,0 +1,78 @@
+"""The input of Section 4.1."""
+
+from collections.abc import Iterable, Mapping, Set
+
+from verichase import validation
+from verichase.applications.problem import (
+    Change,
+    Id,
+    Problem,
+    identifier,
+    identifiers,
+    price,
+    prices,
+)
+from verichase.errors import InputError, quoted
+
+
+class Universe(Problem):
+    """Elements come and go. A set becomes a coordinate with its first element, and stays."""
+
+    name = "set-cover"
+    counted = "elements"
+
+    def __init__(
+        self, n: int | None = None, f: int | None = None, costs: Mapping[Id, float] | None = None
+    ) -> None:
+        super().__init__(n)
+        self.f = None if f is None else validation.whole(f, "f", least=1)
+        self.frequency = 1  # the least f that would have done so far
+        self.elements: dict[Id, int] = {}  # the live ones
+        self.sets_of: list[tuple[int, ...]] = []
+        self.members: list[set[int]] = []  # each set's live elements
+        self.sets: list[Id] = []
+        self._number: dict[Id, int] = {}
+        self._announced = prices({} if costs is None else costs, "the cost of set")
+
+    def insert(self, element: Id, sets: Iterable[Id]) -> Change:
+        name, ids = quoted(identifier(element, "an element")), identifiers(sets, "a set")
+        if element in self.elements:
+            raise InputError(f"cannot insert element {name}: it is already present")
+        if not ids:
+            raise InputError(f"element {name} is in no set")
+        if self.f is not None and len(ids) > self.f:
+            raise InputError(f"element {name} is in {len(ids)} sets, but f is {self.f}")
+        self._make_room(len(self.live) + 1)
+        self.frequency = max(self.frequency, len(ids))
+
+        u = self.elements[element] = len(self.sets_of)
+        self.live.add(u)
+        for id in ids:
+            if self._number.setdefault(id, self.dimension) == self.dimension:
+                self.sets.append(id)
+                self.members.append(set())
+                self.cost.append(self._announced.get(id, 1))
+            self.members[self._number[id]].add(u)
+        self.sets_of.append(tuple(sorted(self._number[id] for id in ids)))
+        return Change(arrived=(u,))
+
+    def delete(self, element: Id) -> Change:
+        if identifier(element, "an element") not in self.elements:
+            raise InputError(f"cannot delete element {quoted(element)}: it is absent")
+        u = self.elements.pop(element)
+        self.live.remove(u)
+        for i in self.sets_of[u]:
+            self.members[i].remove(u)
+        return Change(departed=(u,))
+
+    def change_cost(self, set: Id, cost: float) -> Change:
+        new = price(cost, f"the cost of set {quoted(identifier(set, 'a set'))}")
+        if set not in self._number:
+            self._announced[set] = new
+            return Change()
+        i = self._number[set]
+        old, self.cost.values[i] = float(self.cost.values[i]), new
+        return Change(repriced=((i, old, new),))
+
+    def spelled(self, solution: Set[int]) -> list[Id]:
+        return [self.sets[i] for i in sorted(solution)]

@@ -1,0 +1,82 @@
+"""What the four dynamic problems have in common: items that come and go, and coordinates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
+from typing import Any, ClassVar, NamedTuple
+
+from verichase import validation
+from verichase.errors import InputError, quoted
+from verichase.sparse import Buffer
+
+Id = Hashable
+"""A user's name for an element, a set, a vertex, a job or a machine."""
+
+
+class Change(NamedTuple):
+    """What one update did. Items (elements, edges or jobs) are numbered as they arrive."""
+
+    arrived: tuple[int, ...] = ()
+    departed: tuple[int, ...] = ()
+    repriced: tuple[tuple[int, float, float], ...] = ()  # a coordinate, its old and new cost
+
+
+class Problem(ABC):
+    """The instance as it stands. An update that is refused leaves it as it was.
+
+    A solution is a set of coordinates: of sets, of edges, or of pairs of a job and a machine.
+    """
+
+    name: ClassVar[str]
+    counted: ClassVar[str]  # what n bounds
+
+    def __init__(self, n: int | None) -> None:
+        self.n = None if n is None else validation.whole(n, "n")
+        self.peak = 0  # the least n that would have done so far
+        self.live: set[int] = set()
+        self.cost = Buffer(float)  # of each coordinate
+
+    @property
+    def dimension(self) -> int:
+        return self.cost.size
+
+    def _make_room(self, count: int) -> None:
+        if self.n is not None and count > self.n:
+            raise InputError(f"this makes {count:,} {self.counted} at once, but n is {self.n:,}")
+        self.peak = max(self.peak, count)
+
+    def value(self, solution: Set[int]) -> float:
+        return float(self.cost.values[sorted(solution)].sum())
+
+    def recourse(self, toggled: Collection[int]) -> int:
+        """The recourse between two solutions that differ in these coordinates."""
+        return len(toggled)
+
+    @abstractmethod
+    def spelled(self, solution: Set[int]) -> Any:
+        """The solution in the user's ids."""
+
+
+def identifier(value: Any, what: str) -> Id:
+    try:
+        hash(value)
+    except TypeError:
+        raise InputError(f"{quoted(value)} cannot name {what}; use a string or a number") from None
+    id: Id = value
+    return id
+
+
+def identifiers(values: Iterable[Id], what: str) -> list[Id]:
+    """The distinct ids in a list."""
+    listed = validation.sequence(values, f"the list that names {what}")
+    return list(dict.fromkeys(identifier(value, what) for value in listed))
+
+
+def price(value: Any, name: str) -> float:
+    return float(validation.number(value, name, zero=True))
+
+
+def prices(values: Any, name: str) -> dict[Id, float]:
+    """A dict of costs or loads. `name` is followed by the key in a message."""
+    if not isinstance(values, Mapping):
+        raise InputError(f"expected a dict with {name} each key, not {quoted(values)}")
+    return {key: price(value, f"{name} {quoted(key)}") for key, value in values.items()}

@@ -1,0 +1,1 @@
+"""Dynamic load balancing on unrelated machines (Section 4.3)."""

@@ -1,0 +1,79 @@
+"""The input of Section 4.3."""
+
+import math
+from collections.abc import Collection, Mapping, Set
+
+import numpy as np
+
+from verichase.applications.problem import Change, Id, Problem, identifier, prices
+from verichase.arithmetic import Array
+from verichase.errors import InputError, quoted
+from verichase.sparse import Buffer
+
+
+class Jobs(Problem):
+    """A coordinate is a job on one of its machines, and its cost is the load pᵢⱼ."""
+
+    name = "load-balancing"
+    counted = "jobs"
+
+    def __init__(self, n: int | None = None) -> None:
+        super().__init__(n)
+        self.jobs: dict[Id, int] = {}  # the live ones
+        self.ids: list[Id] = []
+        self.places: list[range] = []  # each job's coordinates
+        self.machines: list[Id] = []
+        self.job, self.machine = Buffer(np.intp), Buffer(np.intp)  # of each coordinate
+        self._number: dict[Id, int] = {}
+
+    def insert(self, job: Id, loads: Mapping[Id, float]) -> Change:
+        if identifier(job, "a job") in self.jobs:
+            raise InputError(f"cannot insert job {quoted(job)}: it is already present")
+        checked = checked_loads(job, loads)
+        self._make_room(len(self.live) + 1)
+
+        j = self.jobs[job] = len(self.ids)
+        self.live.add(j)
+        self.ids.append(job)
+        self.places.append(range(self.dimension, self.dimension + len(checked)))
+        for machine, load in checked.items():
+            if self._number.setdefault(machine, len(self.machines)) == len(self.machines):
+                self.machines.append(machine)
+            self.job.append(j)
+            self.machine.append(self._number[machine])
+            self.cost.append(load)
+        return Change(arrived=(j,))
+
+    def delete(self, job: Id) -> Change:
+        if identifier(job, "a job") not in self.jobs:
+            raise InputError(f"cannot delete job {quoted(job)}: it is absent")
+        j = self.jobs.pop(job)
+        self.live.remove(j)
+        return Change(departed=(j,))
+
+    def coordinates(self, jobs: Collection[int]) -> Array:
+        return np.array([k for j in sorted(jobs) for k in self.places[j]], dtype=np.intp)
+
+    def value(self, solution: Set[int]) -> float:
+        """The makespan."""
+        chosen = np.array(sorted(solution), dtype=np.intp)
+        loads = np.bincount(self.machine.values[chosen], self.cost.values[chosen])
+        return float(loads.max(initial=0))
+
+    def recourse(self, toggled: Collection[int]) -> int:
+        """One for each job that arrives, leaves or moves."""
+        return len(set(self.job.values[list(toggled)].tolist()))
+
+    def spelled(self, solution: Set[int]) -> dict[Id, Id]:
+        job, machine = self.job.values, self.machine.values
+        return {self.ids[job[k]]: self.machines[machine[k]] for k in sorted(solution)}
+
+
+def checked_loads(job: Id, loads: Mapping[Id, float]) -> dict[Id, float]:
+    """The loads on the machines that can run the job. None or infinity forbids a machine."""
+    if isinstance(loads, Mapping):
+        loads = {i: load for i, load in loads.items() if load not in (None, math.inf)}
+    checked = prices(loads, f"the load of job {quoted(job)} on machine")
+    if not checked:
+        raise InputError(f"job {quoted(job)} has no machine that can run it")
+    return checked

@@ -1,0 +1,147 @@
+"""Lines of cells, as people and spreadsheets write them, and the numbers in those cells."""
+
+import csv
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from verichase import validation
+from verichase.errors import InputError, located, quoted
+
+_COMMENT = re.compile(r'"?(#|%|//)')
+_REMARK = re.compile(r"\s+(#|//)\s[^\"]*$")
+_DECLARED = re.compile(r"(?i)sep=(.)")
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,9})?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a thousand and more, or just over 1?
+_MOST_HEADING = 8
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]  # without the empty ones at the end
+    width: int  # with them
+
+    @property
+    def place(self) -> str:
+        return f"line {self.number}"
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_whole(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit() and len(cell) < 30
+
+
+def is_forbidden(cell: str) -> bool:
+    """Whether the cell says that a machine cannot run a job."""
+    return cell.casefold() in ("", "-", "–", "inf", "infinity", "∞", "x", "na", "n/a", "none")
+
+
+def word(cell: str) -> str:
+    """A cell as a keyword: without case, a unit in brackets, spaces or punctuation."""
+    return re.sub(r"\(.*\)|[\s_.-]", "", cell.casefold())
+
+
+class Sheet:
+    """A text with its comments and blank lines set aside. Each guess is added to `notices`."""
+
+    def __init__(self, text: str, notices: list[str]) -> None:
+        self.notices = notices
+        self.comments: list[tuple[int, str]] = []
+        rows: list[tuple[int, str]] = []
+        for number, row in enumerate(text.split("\n"), start=1):
+            if _COMMENT.match(row.lstrip()):
+                self.comments.append((number, row.strip().strip('"')))
+            elif row.strip(" \t\f\xa0,;"):
+                rows.append((number, _REMARK.sub("", row).lstrip("\ufeff")))
+        if rows and (declared := _DECLARED.fullmatch(rows[0][1].strip(" "))):
+            self.delimiter, rows = declared[1], rows[1:]
+        else:
+            self.delimiter = _delimiter([row.strip() for _, row in rows[:500]])
+        lines = [line for row in rows if (line := self._split(*row)).cells]
+        if lines and not any(line.cells[0] for line in lines):  # an indent
+            lines = [Line(number, cells[1:], width - 1) for number, cells, width in lines]
+        self.lines = lines
+        tagged = (n for n, comment in self.comments if re.match(r"[#%]\w", comment))
+        if self.delimiter != " " and (first := next(tagged, None)):
+            notices.append(f"line {first} was skipped as a comment, and so was any like it")
+
+    def _split(self, number: int, row: str) -> Line:
+        if '"' in row:
+            row = row.replace("\t", " ").strip() if self.delimiter == " " else row
+            try:
+                rows = csv.reader([row], delimiter=self.delimiter, skipinitialspace=True)
+                cells = next(rows)
+            except (csv.Error, ValueError):
+                raise InputError(f"line {number}: this cannot be read as CSV") from None
+            if row.count('"') % 2:
+                raise InputError(f"line {number}: a quotation mark is not closed")
+        elif self.delimiter == " " or (" " in row.strip() and self._only_numbers(row)):
+            cells = row.split()
+        else:
+            cells = row.split(self.delimiter)
+        cells, width = [cell.strip() for cell in cells], len(cells)
+        while cells and not cells[-1]:
+            cells.pop()
+        return Line(number, cells, width)
+
+    def _only_numbers(self, row: str) -> bool:
+        """Such a row may be spaced although the others have a delimiter."""
+        spaced = self.delimiter == "\t" or self.delimiter not in row
+        return spaced and "\t\t" not in row.strip() and all(map(is_number, row.split()))
+
+    def skip_heading(self, is_heading: Callable[[Line], bool]) -> list[Line]:
+        """Take off the titles and headers at the top, and say so."""
+        skipped: list[Line] = []
+        while self.lines and len(skipped) < _MOST_HEADING and is_heading(self.lines[0]):
+            skipped.append(line := self.lines.pop(0))
+            content = quoted(" ".join(line.cells))
+            self.notices.append(f"{line.place} was read as a title or header: {content}")
+        return skipped
+
+    def number(self, line: Line, cell: str, what: str, *, signed: bool = False) -> float:
+        """A cost, a load or, if `signed`, a coordinate."""
+        cell = cell.replace("−", "-")
+        if not is_number(cell):
+            raise line.error(f"{what} is {quoted(cell)}, which is not a number like 12 or 1.5")
+        if _GROUPED.fullmatch(cell) and cell[-4] not in self._decimal_marks:
+            raise line.error(
+                f"{what} is {cell}, which may be a decimal or a count of thousands; "
+                f"write {cell.replace(',', '.')}0 or {re.sub('[.,]', '', cell)}"
+            )
+        value = Decimal(cell.replace(",", "."))
+        with located(line.place):
+            size = float(validation.number(value.copy_abs() if signed else value, what, zero=True))
+        return -size if value < 0 else size
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        """The marks that the file's unambiguous numbers use, or else the one that is usual."""
+        cells = (cell for line in self.lines for cell in line.cells)
+        clear = [cell for cell in cells if is_number(cell) and not _GROUPED.fullmatch(cell)]
+        used = {mark for mark in ".," if any(mark in cell for cell in clear)}
+        return used or {"," if self.delimiter == ";" else "."}
+
+
+def _delimiter(rows: list[str]) -> str:
+    """The first of tab, semicolon, bar and comma that half of the rows have, or else a space."""
+    rows = [re.sub(r'"[^"]*"', "x", row) for row in rows if not is_whole(row)]
+    for mark in "\t;|,":
+        marked = [row for row in rows if mark in row]
+        if marked and 2 * len(marked) >= len(rows) and not all(map(_decimals_only, marked)):
+            return mark
+    return " "
+
+
+def _decimals_only(row: str) -> bool:
+    """Whether this is a spaced row whose only marks are decimal commas."""
+    words = row.split(" ")
+    plain = (not re.search(r"[\t;|,]", w) or re.fullmatch(r"-?\d+,\d+", w) for w in words)
+    return len(words) > 1 and all(plain)

@@ -1,0 +1,150 @@
+"""Symmetric TSPLIB files, as complete graphs with the library's own rounded distances."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from itertools import combinations
+
+from verichase import limits
+from verichase.errors import InputError, located, quoted, unknown
+from verichase.formats.sheet import Line, Sheet, is_number, is_whole
+from verichase.formats.updates import Script, Update
+
+SIGN = re.compile(r"(?im)^[ \t\"]*(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION|DIMENSION[ \t]*:)")
+_KEYWORD = re.compile(r"(?i)([a-z_]+)[\s:;,]*(.*?)[\s;,]*")
+
+Point = list[float]
+
+
+def _nearest(value: float) -> int:
+    return math.floor(value + 0.5)
+
+
+def _gaps(p: Point, q: Point) -> list[float]:
+    return [abs(a - b) for a, b in zip(p, q, strict=True)]
+
+
+def _geographic(p: Point, q: Point) -> int:
+    """Coordinates are degrees.minutes. The value of π and the radius are the library's."""
+    (lat1, long1), (lat2, long2) = (
+        [3.141592 * (math.trunc(c) + 5 * (c - math.trunc(c)) / 3) / 180 for c in point]
+        for point in (p, q)
+    )
+    q1, q2, q3 = math.cos(long1 - long2), math.cos(lat1 - lat2), math.cos(lat1 + lat2)
+    cosine = ((1 + q1) * q2 - (1 - q1) * q3) / 2
+    return int(6378.388 * math.acos(max(-1, min(cosine, 1))) + 1)
+
+
+_DISTANCES: dict[str, Callable[[Point, Point], int]] = {
+    **dict.fromkeys(("EUC_2D", "EUC_3D"), lambda p, q: _nearest(math.dist(p, q))),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), lambda p, q: _nearest(sum(_gaps(p, q)))),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), lambda p, q: _nearest(max(_gaps(p, q)))),
+    "CEIL_2D": lambda p, q: math.ceil(math.dist(p, q)),
+    "ATT": lambda p, q: math.ceil(math.sqrt(sum(gap**2 for gap in _gaps(p, q)) / 10)),
+    "GEO": _geographic,
+}
+
+# The columns that row i lists. By symmetry, one triangle by columns is the other by rows.
+_LAYOUTS: dict[str, Callable[[int, int], range]] = {
+    "FULL_MATRIX": lambda i, n: range(n),
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), lambda i, n: range(i + 1, n)),
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), lambda i, n: range(i)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), lambda i, n: range(i, n)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), lambda i, n: range(i + 1)),
+}
+
+
+class _File:
+    """The value of each keyword, and the lines of each section."""
+
+    def __init__(self, text: str, notices: list[str]) -> None:
+        self.values: dict[str, tuple[str, str]] = {}  # with the place
+        self.sections: dict[str, list[Line]] = {}
+        rows, starts = text.split("\n"), {}
+        for number, row in enumerate(rows, start=1):
+            if found := _KEYWORD.fullmatch(row.replace('"', "").strip()):
+                key = found[1].upper()
+                if key in self.values and key != "COMMENT":
+                    raise InputError(f"line {number}: {key} appears twice")
+                self.values[key], starts[number] = (found[2].upper(), f"line {number}"), key
+                rows[number - 1] = ""
+        self.sheet = Sheet("\n".join(rows), notices)
+        for line in self.sheet.lines:
+            key = next((starts[start] for start in reversed(starts) if start < line.number), "")
+            if not key.endswith("_SECTION"):
+                raise line.error(f"{quoted(' '.join(line.cells))} is in no section")
+            self.sections.setdefault(key, []).append(line)
+
+    def value(self, key: str) -> tuple[str, str]:
+        if key not in self.values:
+            raise InputError(f"{key} is missing")
+        return self.values[key]
+
+    def choice(self, key: str, known: list[str]) -> str:
+        value, place = self.value(key)
+        if value not in known:
+            with located(place):
+                raise unknown(key, value, known)
+        return value
+
+    def section(self, key: str) -> tuple[list[Line], str]:
+        return self.sections.get(key, []), self.value(key)[1]
+
+
+def read(text: str, notices: list[str]) -> Script:
+    file = _File(text, notices)
+    dimension, place = file.value("DIMENSION")
+    with located(place):
+        if not is_whole(dimension):
+            raise InputError(f"DIMENSION is {quoted(dimension)}, which is not a whole number")
+        n = int(dimension)
+        limits.require_within("the number of edges", n * (n - 1) // 2, limits.COORDINATES)
+    kind = file.choice("EDGE_WEIGHT_TYPE", [*_DISTANCES, "EXPLICIT"])
+    if kind == "EXPLICIT":
+        return Script(list(_listed(file, n)))
+    return Script(_measured(_points(file, n, 3 if kind.endswith("3D") else 2), _DISTANCES[kind]))
+
+
+def _require_count(place: str, found: int, expected: int, what: str) -> None:
+    if found != expected:
+        cause = ": the file is cut off" if found < expected else ""
+        raise InputError(f"{place}: DIMENSION needs {expected:,} {what}, not {found:,}{cause}")
+
+
+def _points(file: _File, n: int, size: int) -> dict[int, tuple[Point, str]]:
+    lines, place = file.section("NODE_COORD_SECTION")
+    points = {}
+    for line in lines:
+        id, *cells = line.cells
+        if not is_whole(id) or len(cells) != size or not all(map(is_number, cells)):
+            found = quoted(" ".join(line.cells))
+            raise line.error(f"expected a node's number and {size} coordinates, not {found}")
+        if int(id) in points:
+            raise line.error(f"node {id} appears twice")
+        point = [file.sheet.number(line, cell, "a coordinate", signed=True) for cell in cells]
+        points[int(id)] = point, line.place
+    _require_count(place, len(points), n, "nodes")
+    return points
+
+
+def _measured(
+    points: dict[int, tuple[Point, str]], distance: Callable[[Point, Point], int]
+) -> Iterator[Update]:
+    for (u, (p, _)), (v, (q, place)) in combinations(points.items(), 2):
+        yield Update("insert", (u, v, distance(p, q)), place)
+
+
+def _listed(file: _File, n: int) -> Iterator[Update]:
+    columns = _LAYOUTS[file.choice("EDGE_WEIGHT_FORMAT", list(_LAYOUTS))]
+    lines, place = file.section("EDGE_WEIGHT_SECTION")
+    cells = [(line, cell) for line in lines for cell in line.cells]
+    _require_count(place, len(cells), sum(len(columns(i, n)) for i in range(n)), "weights")
+    seen: dict[tuple[int, int], float] = {}
+    pairs = ((i + 1, j + 1) for i in range(n) for j in columns(i, n))
+    for (u, v), (line, cell) in zip(pairs, cells, strict=True):
+        cost = file.sheet.number(line, cell, f"the cost of edge ({u}, {v})")
+        if (v, u) in seen and seen[v, u] != cost:
+            raise line.error(f"the matrix is not symmetric at ({u}, {v})")
+        if u != v and (v, u) not in seen:
+            seen[u, v] = cost
+            yield Update("insert", (min(u, v), max(u, v), cost), line.place)
