@@ -1,0 +1,205 @@
+"""Section 4.4 and Appendix D, with δ = eps / 4 and a forest where the graph is disconnected."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from verichase.applications.graph import Graph
+from verichase.applications.history import History
+from verichase.arithmetic import Array
+from verichase.claims.claim import claim
+from verichase.claims.comparison import Comparison, equal
+from verichase.claims.section4 import constants
+from verichase.claims.section4.common import (
+    always,
+    at_step,
+    bracketed,
+    competitive,
+    each_prefix,
+    each_step,
+    only_live,
+    stabilizer_follows_sample,
+    switching_cost,
+    validated,
+)
+from verichase.claims.section4.forest_odds import (
+    failure_bracket,
+    forests,
+    in_order,
+    least_cut,
+    sample_recourse,
+)
+
+Forests = History[Graph]
+_ABOUT, _PLACE, _APPENDIX = "spanning-tree", "Section 4.4", "Appendix D"
+
+
+def _L(history: Forests) -> float:
+    settings = history.settings
+    gamma = history.constants["gamma"] if history.tuned else constants.GAMMA
+    return constants.L(gamma, settings.alpha, settings.n, settings.delta)
+
+
+def _rarely(history: Forests) -> float:
+    """n^(−α−3)."""
+    return float(history.settings.n ** -(history.settings.alpha + 3))
+
+
+def _expected_churn(history: Forests) -> Array:
+    """Its running total is at least that of E |Hᵗ ⊕ Hᵗ⁻¹|."""
+    churn: Array = sample_recourse(history) + switching_cost(history) * failure_bracket(history)[1]
+    return churn
+
+
+@claim(
+    "section-4.4",
+    "xᵗ crosses every cut of every component at least once, and c·xᵗ ≤ (1 + δ) β OPTᵗ",
+    constant="δ = ε/4",
+    place=_PLACE,
+    about=_ABOUT,
+)
+def point_is_in_body(history: Forests) -> Iterator[Comparison]:
+    settings, joins = history.settings, np.diff(forests(history)[0], prepend=0)
+    cuts, cut = [], 1.0
+    for now in history:
+        if len(now.entry.moved) or now.entry.change.departed or joins[now.t]:
+            cut = least_cut(history.problem, in_order(now.live), now.x)
+        cuts.append(cut)
+    yield each_step(1, np.array(cuts))
+    yield always(history, only_live)
+    if history.analysis:
+        budget = (1 + settings.delta) * settings.beta * history.series("optimum")
+        yield each_step(history.fractional_cost, budget)
+
+
+@claim("theorem-4.7.valid", "Tᵗ is a spanning forest of Gᵗ", place=_PLACE, about=_ABOUT)
+def solution_spans(history: Forests) -> Comparison:
+    return validated(history)
+
+
+@claim(
+    "claim-D.3",
+    "Pr[Γᵗ fails] ≤ n^(−α−3)",
+    constant="γ = 100 and δ ≤ 1",
+    place=_APPENDIX,
+    about=_ABOUT,
+)
+def failure_is_rare(history: Forests) -> Iterator[Comparison]:
+    if not history.tuned:
+        low, high = failure_bracket(history)
+        yield bracketed(low, high, _rarely(history))
+
+
+@claim(
+    "lemma-D.1",
+    "On every run Hᵗ ⊆ Gᵗ holds a spanning forest of cost at most (2 + δ) c·xᵗ",
+    constant="2 + δ",
+    place=_APPENDIX,
+    about=_ABOUT,
+)
+def stabilizer_is_cheap(history: Forests) -> Iterator[Comparison]:
+    needed, _, size, cost = forests(history)
+    yield always(history, lambda now: now.choice.stabilizer <= now.live)
+    yield each_step(needed, size)
+    yield each_step(cost, (2 + history.settings.delta) * history.fractional_cost)
+
+
+@claim(
+    "lemma-D.1.gap",
+    "The minimum spanning forest costs at most 2 (1 − 1/n) c·xᵗ",
+    constant="2 (1 − 1/n)",
+    place=_APPENDIX,
+    about=_ABOUT,
+)
+def gap_is_two(history: Forests) -> Comparison:
+    gap = 2 * (1 - 1 / history.settings.n)
+    return each_step(forests(history)[1], gap * history.fractional_cost)
+
+
+@claim(
+    "lemma-D.1.recourse",
+    "Rec(H) ≤ Rec(F) + n² for each failure of Γ, and E Rec(F) ≤ L Tot",
+    constant="L = 100 γ (α + 3) ln n / δ²",
+    place=_APPENDIX,
+    about=_ABOUT,
+)
+def stabilizer_is_stable(history: Forests) -> Iterator[Comparison]:
+    yield stabilizer_follows_sample(history)
+    yield each_prefix(sample_recourse(history), _L(history) * history.movement)
+
+
+@claim(
+    "lemma-D.2",
+    "Dropping the dearest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ",
+    place=_APPENDIX,
+    about=_ABOUT,
+)
+def forest_is_minimum(history: Forests) -> Iterator[Comparison]:
+    yield always(history, lambda now: now.choice.solution <= now.choice.stabilizer)
+    yield equal(history.series("value"), forests(history)[3], where=at_step)
+
+
+@claim(
+    "lemma-D.2.recourse",
+    "One update of H changes at most 2 edges of T",
+    constant="2",
+    place=_APPENDIX,
+    about=_ABOUT,
+)
+def exchanges_are_single(history: Forests) -> Comparison:
+    return each_step(history.recourse(), 2 * history.recourse("stabilizer"))
+
+
+@claim(
+    "theorem-4.7",
+    "(4.17): c(Tᵗ) ≤ (2 + δ) c·xᵗ on every run",
+    constant="2 + δ",
+    place=_PLACE,
+    about=_ABOUT,
+)
+def tree_is_cheap(history: Forests) -> Comparison:
+    factor = 2 + history.settings.delta
+    return each_step(history.series("value"), factor * history.fractional_cost)
+
+
+@claim(
+    "theorem-4.7.recourse",
+    "(4.16): by Lemmas D.1 and D.2, E Rec(T) ≤ 2L Tot + 2T n^(−α−1)",
+    constant="2L, with γ = 100 and δ ≤ 1",
+    place=_PLACE,
+    about=_ABOUT,
+)
+def expected_recourse(history: Forests) -> Iterator[Comparison]:
+    if not history.tuned:
+        yield stabilizer_follows_sample(history)
+        yield from exchanges_are_single.comparisons(history)
+        allowed = _L(history) * history.movement + switching_cost(history) * _rarely(history)
+        yield each_prefix(_expected_churn(history), allowed)
+
+
+@claim(
+    "corollary-4.8",
+    "c(Tᵗ) ≤ (2 + ε) β OPTᵗ on every run",
+    constant="δ = ε/4",
+    place=_PLACE,
+    about=_ABOUT,
+)
+def approximation(history: Forests) -> Iterator[Comparison]:
+    if history.analysis:
+        factor = (2 + history.settings.eps) * history.settings.beta
+        yield each_step(history.series("value"), factor * forests(history)[1])
+
+
+@claim(
+    "corollary-4.8.recourse",
+    "By Theorem 4.7, E Rec(T) ≤ 4L Q OPT + 2T n^(−α−1)",
+    constant="Q = Q(ε/4, d)",
+    place=_PLACE,
+    about=_ABOUT,
+)
+def competitive_recourse(history: Forests) -> Iterator[Comparison]:
+    if history.analysis and not history.tuned:
+        yield from exchanges_are_single.comparisons(history)
+        plus = len(history) * switching_cost(history) * _rarely(history)
+        churn = _expected_churn(history).sum()
+        yield from competitive(history, churn, 2 * _L(history), history.settings.eps / 4, plus)
