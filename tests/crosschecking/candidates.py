@@ -119,7 +119,7 @@ class Brent(Bisection):
     def root(self, f):
         from scipy.optimize import brentq
 
-        return 0.0 if f(0) >= 0 else brentq(f, 0, self.bracket(f), xtol=1e-30, maxiter=1000)
+        return 0.0 if f(0) >= 0 else brentq(f, 0, self.bracket(f), xtol=1e-15, maxiter=1000)
 
 
 class Newton(Bisection):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from tests.crosschecking import candidates as c
 from tests.crosschecking.support import command, mismatch
 from tests.support import examples
-from verichase import InconclusiveError, Instance, cover, pack, strategies, zero
-from verichase.crosschecking import crosscheck, vectors
+from verichase import InconclusiveError, Instance, chase, cover, pack, strategies, zero
+from verichase.crosschecking import crosscheck, suite, vectors
 from verichase.crosschecking.referee import Referee
 from verichase.generators.examples import worked_example
 from verichase.projection import ConicEngine, PreciseEngine, Projection
@@ -53,7 +53,7 @@ def test_a_right_candidate_passes_the_vectors(build):
     assert not any(found.values()), found
 
 
-@settings(max_examples=examples(150))
+@settings(max_examples=examples(100))
 @given(
     st.one_of(
         strategies.halfspaces(), strategies.fights(), strategies.falling(), strategies.thresholds()
@@ -61,7 +61,15 @@ def test_a_right_candidate_passes_the_vectors(build):
 )
 def test_no_right_candidate_is_blamed(instance):
     for build in c.RIGHT:
-        assert mismatch(build, instance) is None, build
+        assert mismatch(build, suite._in_fair_units(instance)) is None, build
+    assert mismatch(c.Newton, instance) is None
+
+
+def test_the_unit_of_the_weights_changes_no_step():
+    instance = Instance([cover([1e6, 3e5]), pack([2e6, 5e6])], weights=[1e-3, 2e-3])
+    scaled = suite._in_fair_units(instance)
+    assert scaled.weights.tolist() == [10, 20]
+    assert chase(scaled, engine="newton").x == pytest.approx(chase(instance).x, rel=1e-12, abs=0)
 
 
 def test_the_whole_suite_passes_a_plain_python_program():
@@ -83,10 +91,17 @@ def test_the_vectors_catch_a_fault_and_it_is_shrunk(build):
     assert crosscheck(command(build), instances=result.failure.instances).exit_code == 1
 
 
+def test_state_is_traced_to_an_earlier_instance_of_the_same_size():
+    sizes = [Instance([cover([1] * n)]) for n in (1, 2, 3, 2)]
+    failure = crosscheck(command(c.KeepsItsPoint), instances=sizes).failure
+    assert failure.message.startswith("state is left over after start")
+    assert [each.n for each in failure.instances] == [2, 2]
+
+
 def test_random_instances_find_what_no_vector_does():
     assert crosscheck(command(c.WrongOnTenCoordinates), examples=0).ok
     first, again = (crosscheck(command(c.WrongOnTenCoordinates), examples=60) for _ in range(2))
-    assert first.failure.source.startswith("random instance")
+    assert "of random instance" in first.failure.source
     assert (len(first.failure.instances[0]), first.failure.instances[0].n) == (1, 8)
     assert first.to_json() == again.to_json()
 

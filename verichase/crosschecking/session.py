@@ -100,6 +100,10 @@ def assert_agrees(candidate: Implementation | None = None, **options: Any) -> No
         raise AssertionError("\n".join(["the crosscheck is inconclusive", *result.notices]))
 
 
+def _at(mismatch: Mismatch, source: str) -> str:
+    return source if mismatch.step is None else f"step {mismatch.step} of {source}"
+
+
 @dataclass
 class _Session:
     referee: Referee
@@ -116,7 +120,8 @@ class _Session:
         for k, recording in enumerate(recordings):
             if mismatch := self._judge(recording.instance, recording.points()):
                 source = os.fspath(path) + (f", instance {k}" if len(recordings) > 1 else "")
-                return self._reported(Case.cut([Draft.of(recording.instance)], mismatch), source)
+                case = Case.cut([Draft.of(recording.instance)], mismatch)
+                return self._reported(case, _at(mismatch, source))
         return None
 
     def ask(
@@ -133,10 +138,9 @@ class _Session:
             return None
 
         seen = Case.cut([Draft.of(instance)], mismatch, conversation.process.stderr)
-        earlier = self.asked[:-1]  # state is most likely left by the latest, or by the first
-        suspects = [Draft.of(each) for each in (*earlier[-1:], *earlier[:-1][:1])]
+        source = _at(mismatch, source)
         shrinker = Shrinker(candidate, self.referee, self.progress)
-        isolated = shrinker.isolate(seen, suspects)
+        isolated = shrinker.isolate(seen, self.asked[:-1])
         if isolated is None:
             self.notices.append(
                 "a new process did not fail on this instance, so the fault depends on a longer "

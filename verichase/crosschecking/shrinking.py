@@ -10,6 +10,7 @@ from verichase.crosschecking.candidate import Candidate, Conversation
 from verichase.crosschecking.process import Misbehaviour
 from verichase.crosschecking.referee import Mismatch, Referee
 from verichase.crosschecking.simpler import Draft
+from verichase.instance import Instance
 
 # The work is counted and not timed, so that the same seed gives the same counterexample.
 _TRIALS, _LAUNCHES, _ROWS = 500, 30, 50_000
@@ -59,11 +60,14 @@ class Shrinker:
         self._shared: Conversation | None = None
         self._trials = self._launches = self._rows = 0
 
-    def isolate(self, seen: Case, earlier: list[Draft]) -> Case | None:
+    def isolate(self, seen: Case, earlier: list[Instance]) -> Case | None:
         """The failure in a new process: alone if possible, or else after one of `earlier`."""
         if not earlier:
             return seen
-        attempts = ([*before, *seen.drafts] for before in ([], *([draft] for draft in earlier)))
+        # State is most likely left by the latest instance, the latest of this size, or the first.
+        alike = [each for each in earlier if each.n == len(seen.drafts[0].weights)]
+        suspects = dict.fromkeys([earlier[-1], *alike[-1:], earlier[0]])
+        attempts = [seen.drafts, *([Draft.of(each), *seen.drafts] for each in suspects)]
         return next(filter(None, map(self._afresh, attempts)), None)
 
     def shrink(self, case: Case) -> Case:

@@ -1,5 +1,6 @@
 """What a candidate is asked: instances with one row at each step, and right-hand sides of 1."""
 
+import math
 import os
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from verichase.instance import Instance
 from verichase.rows import Kind
 
 _TAME = 1e3  # coefficients within this factor of 1 need no care from any algorithm
+_FASTEST = 1e6  # the largest coefᵢ / wᵢ in a default instance
 
 
 class Question(NamedTuple):
@@ -50,7 +52,19 @@ def _random(examples: int, seed: int, wide: bool) -> list[Instance]:
     ]
     drawn: list[Instance] = []
     explore(one_of(families), drawn.append, examples=examples, seed=seed)
-    return drawn
+    return [_in_fair_units(instance) for instance in drawn]
+
+
+def _in_fair_units(instance: Instance) -> Instance:
+    """Scaling all the weights changes no step, only the unit of the multipliers.
+
+    Choose it so that a multiplier which is right to an absolute 1e-15 meets the tolerance.
+    """
+    rate = (instance.rows.coef / instance.weights[instance.rows.index]).max()
+    if rate <= _FASTEST:
+        return instance
+    weights = instance.weights * 10.0 ** math.ceil(math.log10(rate / _FASTEST))
+    return Instance(instance, weights=weights, eps=instance.eps)
 
 
 def _long_run(key: int, wide: bool) -> Instance:

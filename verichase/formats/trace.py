@@ -102,16 +102,20 @@ def load(path: PathName, notices: list[str]) -> list[Recording]:
         if not filled:
             raise InputError("the file is empty")
         for number, line in filled:
-            try:
-                # Files that were joined end to end have a byte-order mark at each seam.
-                request = json_text.parse(line.lstrip("\ufeff"))
+            with located(f"line {number}"):
+                request = _parse(line)
                 if number == filled[0][0]:
                     json_text.require_format(request, FORMAT)
                 reader.add(request)
-            except InputError as error:
-                cause = str(error).removeprefix("line 1, ")
-                raise InputError(f"line {number}: {cause}") from None
         return reader.recordings()
+
+
+def _parse(line: str) -> Any:
+    try:  # files that were joined end to end have a byte-order mark at each seam
+        return json_text.parse(line.lstrip("\ufeff"))
+    except InputError as error:
+        cause = str(error).removeprefix("line 1, ")
+        raise InputError(f"{cause}; a trace has one JSON object on each line") from None
 
 
 def _header(request: dict[str, Any]) -> Instance:
