@@ -5,7 +5,7 @@ import pytest
 from proofs_check import mutants
 from proofs_check.support import counterexample
 from tests.support import examples
-from verichase import Instance, all_claims, at_most, claim, cover, falsify, pack, verify
+from verichase import Instance, all_claims, at_most, claim, cover, falsify, pack
 from verichase.claims import find_claim
 
 PAIRS = [(mutant, id) for mutant in mutants.MUTANTS for id in mutant.fails]
@@ -62,9 +62,8 @@ def test_finding_a_larger_A_survives_because_lemma_3_5_has_slack():
 
 def test_finding_doubling_A_survives_short_instances_and_fails_on_a_long_fight():
     assert falsify("theorem-3.6", variant=inflated(2), examples=examples(150))
-    fight = Instance([cover([1]), pack([2.1])] * 2000, eps=1)
-    result = verify(fight, engine="newton", variant=inflated(2), time_limit=0)
-    assert result.claims["theorem-3.6"].status == "fails"
+    fight = Instance([cover([1]), pack([2.05])] * 4000, eps=1)
+    assert not falsify("theorem-3.6", variant=inflated(2), instance=fight)
 
 
 def test_finding_a_broken_dual_leaves_theorem_1_1_standing():

@@ -49,8 +49,8 @@ class LinearProgram:
         else:
             _run_interruptibly(solver)
         solution = solver.getSolution()
-        x = np.minimum(_cleaned(solution.col_value, len(self.cost)), self.upper)
-        return x, _cleaned(solution.row_dual, len(self.lower))
+        x = np.minimum(cleaned(solution.col_value, len(self.cost)), self.upper)
+        return x, cleaned(solution.row_dual, len(self.lower))
 
 
 def _run_interruptibly(solver: Any) -> None:
@@ -64,6 +64,7 @@ def _run_interruptibly(solver: Any) -> None:
         raise
 
 
-def _cleaned(values: Any, size: int) -> Array:
+def cleaned(values: Any, size: int) -> Array:
+    """A solver's values, with 0 for whatever is missing, negative or not finite."""
     array = np.array(values, dtype=float) if len(values) == size else np.zeros(size)
     return np.where(np.isfinite(array) & (array > 0), array, 0.0)

@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import gmpy2
 
 from verichase import validation
-from verichase.arithmetic import TOLERANCE
+from verichase.arithmetic import TOLERANCE, Array
 from verichase.duality.exact import NO_DUAL, ExactDual, Multipliers, certify
+from verichase.duality.first_order import approximate
+from verichase.duality.mending import feasible_point, trimmed_duals
 from verichase.duality.offline import Plan, SparseProgram, Stages
 from verichase.instance import Instance
 from verichase.rows import Kind
@@ -94,13 +95,38 @@ def _solve(instance: Instance, time_limit: float) -> Optimum:
         )
 
     deadline = time.monotonic() + time_limit
-    sparse, optimum = SparseProgram(stages), Optimum()
-    attempts: list[dict[str, Any]] = [{"solver": "simplex"}, {"solver": "ipm", "presolve": "off"}]
-    for options in attempts:
+    lp, optimum = SparseProgram(stages), Optimum()
+    for attempt, (method, share) in enumerate(_attempts(stages)):
         remaining = deadline - time.monotonic()
-        if optimum.closed or remaining <= 0:
+        if optimum.closed or remaining <= 0 or (attempt and remaining < time_limit / 5):
             break
-        solution, duals = sparse.program.solve(remaining, **options)
-        dual = certify(instance, sparse.multipliers(duals), snap=True)
-        optimum = optimum.narrowed(dual, sparse.plan(solution))
+        x, duals = method(lp, share * remaining)
+        point = feasible_point(lp, x, deadline) if x.any() else None
+        plan = None if point is None else lp.plan(point)
+        optimum = optimum.narrowed(certify(instance, lp.multipliers(duals), snap=True), plan)
+        if not optimum.closed and duals.any():
+            optimum = optimum.narrowed(certify(instance, lp.multipliers(trimmed_duals(lp, duals))))
     return optimum
+
+
+Method = Callable[[SparseProgram, float], tuple[Array, Array]]
+
+
+def _highs(**options: str) -> Method:
+    def method(lp: SparseProgram, time_limit: float) -> tuple[Array, Array]:
+        x, duals = lp.program.solve(time_limit, **options)
+        return x[: len(lp.cost)], duals[: len(lp.sign)]
+
+    return method
+
+
+def _attempts(stages: Stages) -> list[tuple[Method, float]]:
+    """The methods to try in turn, each with its share of the time that is left."""
+    simplex, interior = _highs(solver="simplex"), _highs(solver="ipm")
+    if stages.nonzeros < 1000:  # here it is the numerics, not the time, that can leave a gap
+        return [(simplex, 1), (_highs(solver="ipm", presolve="off"), 1)]
+    if len(stages) == 1:
+        return [(simplex, 0.7), (approximate, 0.85)]
+    if stages.nonzeros < 300_000:
+        return [(interior, 0.5), (approximate, 0.85), (simplex, 1)]
+    return [(approximate, 0.85), (interior, 1)]

@@ -1,0 +1,4 @@
+from tests.benchmarks.suite import main
+
+if __name__ == "__main__":
+    main()

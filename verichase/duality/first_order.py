@@ -1,0 +1,62 @@
+"""A first-order method for an offline program that is too large to be solved exactly.
+
+(P) is the saddle point of r·(xₖ − xₖ₋₁) + y·(sign − body @ x), over x in its bounds, y ≥ 0 and
+0 ≤ r ≤ w. This form needs no ℓ, and its r is the paper's. The method is the primal-dual hybrid
+gradient with diagonal step sizes, reflected Halpern averaging and restarts. It runs in single
+precision, for speed: nothing that it returns is trusted.
+"""
+
+import time
+
+import numpy as np
+
+from verichase.arithmetic import Array
+from verichase.duality.offline import SparseProgram
+from verichase.highs import cleaned
+
+_ITERATIONS = 50_000  # single precision has nothing more to give
+
+
+def approximate(lp: SparseProgram, time_limit: float) -> tuple[Array, Array]:
+    """A point and the duals of `lp.body`, as good as `time_limit` seconds allow."""
+    with np.errstate(all="ignore"):
+        x, y = _iterate(lp, time.monotonic() + time_limit)
+    return np.minimum(cleaned(x, len(x)), lp.upper), cleaned(y, len(y))
+
+
+def _iterate(lp: SparseProgram, deadline: float) -> tuple[Array, Array]:
+    magnitude = abs(lp.body)
+    row_scale = 1 / np.maximum(magnitude.max(axis=1).toarray().ravel(), 1e-9)
+    steps = 1 / (2 + magnitude.T @ row_scale), row_scale / np.maximum(magnitude.sum(axis=1), 1e-9)
+    data = (*steps, lp.body, lp.body.T.tocsr(), lp.sign, lp.cost, lp.upper, lp.follows[1:])
+    tau, sigma, B, B_T, sign, w, upper, follows = (array.astype(np.float32) for array in data)
+
+    x, r, y = np.zeros_like(w), np.zeros_like(w), np.zeros_like(sign)
+    balance, done = 1.0, 0  # of the dual steps against the primal ones
+    while done < _ITERATIONS and time.monotonic() < deadline:
+        x0, r0, y0 = x, r, y
+        x_step, y_step = tau / balance, sigma * balance
+        for k in range(max(50, done // 3)):
+            descent = B_T @ y - r
+            descent[:-1] += r[1:] * follows
+            x_new = np.clip(x + x_step * descent, 0, upper)
+            ahead = 2 * x_new - x
+            rise = ahead.copy()
+            rise[1:] -= ahead[:-1] * follows
+            r_new = np.clip(r + balance / 2 * rise, 0, w)
+            y_new = np.maximum(y + y_step * (sign - B @ ahead), 0)
+
+            pull = (k + 1) / (k + 2)
+            x = x0 + pull * (ahead - x0)
+            r = r0 + pull * (2 * r_new - r - r0)
+            y = y0 + pull * (2 * y_new - y - y0)
+            done += 1
+            if time.monotonic() >= deadline:
+                break
+
+        x, r, y = x_new, r_new, y_new
+        primal = ((x - x0) ** 2 / tau).sum()
+        dual = ((y - y0) ** 2 / np.maximum(sigma, 1e-30)).sum() + 2 * ((r - r0) ** 2).sum()
+        if 0 < primal < np.inf and 0 < dual < np.inf:
+            balance = float(np.sqrt(balance * np.sqrt(dual / primal)))
+    return x, y
