@@ -13,7 +13,6 @@ from verichase.projection.conic import ACCEPTED_RESIDUAL, ConicEngine
 from verichase.rows import Kind
 
 SAMPLE = 10  # of each kind of row
-WIDEST = 2000  # non-zeros; the memory that cvxpy needs to compile a program grows as their square
 
 AGREEMENT = 2 * ACCEPTED_RESIDUAL
 """How far an accepted answer can be from the true projection, as Σ coefᵢ |difference|."""
@@ -23,7 +22,6 @@ AGREEMENT = 2 * ACCEPTED_RESIDUAL
 class Audit:
     compared: int
     unsolved: int  # sampled, but no conic solver met the KKT conditions
-    too_wide: int  # projections that could not be sampled
     error: float  # the largest Σ coefᵢ |difference| between the two points
 
     @property
@@ -39,18 +37,16 @@ class Audit:
 def audit(run: Run, seed: int) -> Audit:
     """Compare the recorded points with cvxpy's, which are not polished."""
     record, random = run.record, np.random.default_rng(seed)
-    projected, narrow = record.fired & (record.kind != Kind.ZERO), record.sparsity <= WIDEST
     errors, unsolved = [], 0
     for kind in (Kind.COVER, Kind.PACK):
-        rounds = np.flatnonzero(projected & narrow & (record.kind == kind))
+        rounds = np.flatnonzero(record.fired & (record.kind == kind))
         for t in random.choice(rounds, min(SAMPLE, len(rounds)), replace=False):
             entries, answer = record.entries(t), _solve_again(record, t)
             if answer is None:
                 unsolved += 1
             else:
                 errors.append(record.coef[entries] @ np.abs(answer.x - record.after[entries]))
-    too_wide = int((projected & ~narrow).sum())
-    return Audit(len(errors), unsolved, too_wide, float(np.max(errors, initial=0)))
+    return Audit(len(errors), unsolved, float(np.max(errors, initial=0)))
 
 
 def _solve_again(record: Record, t: int) -> Projection | None:

@@ -1,8 +1,11 @@
 """What the four dynamic problems have in common: items that come and go, and coordinates."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Mapping, Set
 from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from verichase import validation
 from verichase.errors import InputError, quoted
@@ -45,7 +48,7 @@ class Problem(ABC):
         self.peak = max(self.peak, count)
 
     def value(self, solution: Set[int]) -> float:
-        return float(self.cost.values[sorted(solution)].sum())
+        return math.fsum(self.cost.values[np.fromiter(solution, np.intp)].tolist())
 
     def recourse(self, toggled: Collection[int]) -> int:
         """The recourse between two solutions that differ in these coordinates."""

@@ -3,7 +3,7 @@
 from rich.console import Group, RenderableType
 
 from verichase.applications import ApplicationResult
-from verichase.applications.audit import WIDEST, Audit
+from verichase.applications.audit import Audit
 from verichase.applications.result import FROM_SCRATCH
 from verichase.report.terminal import STYLES, projections, table, text, verdicts
 from verichase.report.wording import counted, number
@@ -66,8 +66,6 @@ def audited(audit: Audit) -> str:
         parts[0] += f", which differs by at most {audit.error:.0e} unpolished"
     if audit.unsolved:
         parts.append(f"it could not solve {audit.unsolved} more")
-    if audit.too_wide:
-        parts.append(f"{audit.too_wide:,} with over {WIDEST:,} non-zeros were not sampled")
     return "; ".join(parts)
 
 

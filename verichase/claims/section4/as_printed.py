@@ -1,6 +1,8 @@
 """Statements that we found to be false as printed. docs/errata-applications.md has the repairs."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from verichase.applications.history import History, Moment
 from verichase.applications.variant import ApplicationVariant, Priced
 from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, at_most
-from verichase.claims.section4.common import always, each_step
+from verichase.claims.section4.common import always, at_step, each_step
 from verichase.claims.section4.forest_odds import MOST_UNCERTAIN, forests, subsets
 
 
@@ -22,6 +24,12 @@ class AsPrinted(ApplicationVariant):
 
     def augmentations(self) -> Iterable[int]:
         return range(1)
+
+
+def _is_simple(graph: Graph, now: Moment) -> bool:
+    """The paper's graphs have no loops and no parallel edges."""
+    pairs = {frozenset(graph.ends(e)) for e in now.live}
+    return sum(len(pair) == 2 for pair in pairs) == len(now.live)
 
 
 @claim(
@@ -72,9 +80,9 @@ def recourse_at_eps_one(history: History[Any]) -> Iterator[Comparison]:
     about="matching",
 )
 def points_are_large(history: History[Graph]) -> Comparison:
-    settings, has_edge = history.settings, np.array([bool(now.live) for now in history])
-    least = has_edge * settings.n ** -(settings.alpha + 1)
-    return each_step(least, settings.delta * history.fractional_cost)
+    """A point of (4.3) is not 0 where the graph has an edge, since β > 0."""
+    settings, size = history.settings, history.fractional_cost
+    return each_step((size > 0) * settings.n ** -(settings.alpha + 1), settings.delta * size)
 
 
 @claim(
@@ -101,12 +109,12 @@ def one_augmentation_suffices(history: History[Graph]) -> Comparison:
     place="Appendix D",
     about="spanning-tree",
 )
-def cheapest_edge_leaves(history: History[Graph]) -> Comparison:
-    printed, costs = ExchangeForest(history.problem, AsPrinted()), []
-    for now in history:
+def cheapest_edge_leaves(history: History[Graph]) -> Iterator[Comparison]:
+    printed = ExchangeForest(history.problem, AsPrinted())
+    for now in takewhile(partial(_is_simple, history.problem), history):
         printed.follow(now.choice.stabilizer)
-        costs.append(now.cost[list(printed.forest)].sum())
-    return each_step(np.array(costs), forests(history)[3])
+        cost = now.cost[list(printed.forest)].sum()
+        yield at_most(cost, forests(history)[3][now.t], where=at_step(now.t))
 
 
 @claim(
@@ -122,8 +130,8 @@ def auxiliary_event_is_likely(history: History[Graph]) -> Iterator[Comparison]:
         spent = now.cost * now.x
         r = np.minimum(np.maximum(L * now.x, L / 100 * spent / (spent.sum() or 1)), 1)  # (D.2)
         edges = np.flatnonzero((spent > 0) & (r < 1))
-        if len(edges) <= MOST_UNCERTAIN:
+        if len(edges) <= MOST_UNCERTAIN and _is_simple(history.problem, now):
             weighted, mean = spent[edges] / r[edges], spent[edges].sum()
             cases = subsets(r[edges])
             dearer = sum(q for kept, q in cases if weighted[kept].sum() > mean * (1 + 1e-9))
-            yield at_most(dearer, settings.n ** -(settings.alpha + 3), where={"step": now.t})
+            yield at_most(dearer, settings.n ** -(settings.alpha + 3), where=at_step(now.t))
