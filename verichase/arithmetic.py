@@ -75,7 +75,7 @@ def exact(number: float) -> Rational:
 
 @lru_cache(maxsize=2**16)
 def _shortest(number: float) -> Rational:
-    return gmpy2.mpq(Decimal(repr(float(number))))
+    return gmpy2.mpq(repr(float(number)))
 
 
 def _to_precise(number: Real) -> Real:

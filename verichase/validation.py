@@ -15,10 +15,14 @@ from verichase.errors import InputError, quoted
 Long = dict[int, LongDecimal]
 
 
+def _shown(value: Any) -> str:
+    return f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
+
+
 def number(value: Any, name: str, *, zero: bool = False) -> float:
     """`value` as a positive float, or as 0 where `zero` allows it. Every digit is kept."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-        raise InputError(f"{name} is {quoted(value)}, which is not a number")
+        raise InputError(f"{name} is {_shown(value)}, which is not a number")
     if isinstance(value, LongDecimal):
         value = value.digits
     elif isinstance(value, numbers.Integral):
@@ -43,7 +47,7 @@ def number(value: Any, name: str, *, zero: bool = False) -> float:
 def whole(value: Any, name: str, *, least: int = 0, most: int = 2**62) -> int:
     """`value` as an int from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-        raise InputError(f"{name} is {quoted(value)}, which is not a whole number")
+        raise InputError(f"{name} is {_shown(value)}, which is not a whole number")
     if value != value or value < least:
         raise InputError(f"{name} is {value}; it must be at least {least}")
     if value > most:  # type: ignore[operator]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from verichase.arithmetic import Array
 from verichase.certificate import vipr
@@ -24,7 +24,11 @@ from verichase.formats.files import PathName, write_atomically
 from verichase.formats.instances import load
 from verichase.instance import Instance
 from verichase.projection.conic import FALLBACK
+from verichase.report import explain
 from verichase.variant import PAPER, Variant
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +89,38 @@ class Verification:
     def save_vipr(self, path: PathName) -> None:
         """Write the lower bound in the VIPR format, for a checker that is not ours."""
         vipr.save(self.run.instance, self.optimum.dual, path)
+
+    def save_report(self, path: PathName, title: str = "A run") -> None:
+        """Write one HTML page that works offline."""
+        from verichase.report import html
+
+        html.save(path, title, self)
+
+    def explain(self) -> str:
+        """The first steps and the proof, with this run's numbers put into each formula."""
+        return "\n".join(explain.lines(self.analysis))
+
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "movement", step: int = 0) -> "Axes":
+        """Draw on `ax`, or on new axes, and return them.
+
+        `kind` is "movement", "path", "multipliers", "ceiling" or, for two coordinates,
+        "geometry", which draws the row that was fed as number `step`.
+        """
+        from verichase.report import geometry, plots
+
+        def one_step(analysis: Analysis, ax: "Axes") -> list[str]:
+            geometry.draw_step(analysis.run, step, ax)
+            return []
+
+        return plots.draw(plots.RUN | {"geometry": one_step}, kind, self.analysis, ax)
+
+    def _repr_html_(self) -> str:
+        from verichase.report import terminal
+
+        return terminal.as_html(terminal.verification(self))
+
+    def __bool__(self) -> bool:
+        return self.ok  # so that `assert verify(...)` cannot pass on a failure
 
     def __repr__(self) -> str:
         return (

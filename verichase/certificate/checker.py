@@ -100,7 +100,8 @@ def read_row(source: Any, n: int, t: int) -> Row:
     kinds = source.keys() & {"cover", "pack", "zero"}
     require(len(kinds) == 1, Malformed, f"{place}: a row is one of cover, pack and zero")
     kind, lasts = kinds.pop(), source.get("lasts", 1)
-    require(lasts is None or (type(lasts) is int and lasts > 0), Malformed, f"{place}: bad lasts")
+    counts = lasts is None or (type(lasts) is int and lasts > 0)
+    require(counts, Malformed, f"{place}: lasts must be null or a positive integer with no point")
     last, given = lasts and t + lasts - 1, source[kind]
     if kind == "zero":
         coef = {index(i, n, place): Fraction(1) for i in listed(given, place)}

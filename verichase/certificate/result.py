@@ -34,6 +34,14 @@ class CheckResult:
         """An upper bound on the path's competitive ratio."""
         return self.upward / self.lower_bound if self.upward and self.lower_bound else None
 
+    def __bool__(self) -> bool:
+        return self.ok  # so that `assert check(...)` cannot pass on a failure
+
+    def _repr_html_(self) -> str:
+        from verichase.report import terminal
+
+        return terminal.as_html(terminal.certificate(self))
+
     def __repr__(self) -> str:
         if self.upward is None or self.lower_bound is None:
             return f"CheckResult(ok=False, reason={self.reason!r})"

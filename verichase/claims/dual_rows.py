@@ -32,4 +32,4 @@ def rows_of_D(record: Record, dual: FittedDual) -> Iterator[Comparison]:
     for r in (dual.r, next_r):
         yield at_most(w - r, w, where=at_entry(record))  # r ≥ 0, on the scale of w
         yield at_most(r, w, where=at_entry(record))
-    yield true((dual.y >= 0) & (dual.z >= 0), where=at_round(record))
+    yield true(~((dual.y < 0) | (dual.z < 0)), where=at_round(record))

@@ -82,7 +82,7 @@ def each_step_takes_little(analysis: Analysis) -> Comparison:
 )
 def refinement_works(analysis: Analysis) -> Iterator[Comparison]:
     record, y_tilde = analysis.record, analysis.refinement.y
-    yield true((y_tilde >= 0) & (y_tilde <= record.y), where=at_round(record))
+    yield true(~((y_tilde < 0) | (y_tilde > record.y)), where=at_round(record))
     yield from intervals_are_light.comparisons(analysis)
     yield from little_is_lost.comparisons(analysis)
     yield from each_step_takes_little.comparisons(analysis)

@@ -30,9 +30,7 @@ def crosscheck(
         list[Path] | None,
         Option(metavar="F", help="Use this instance, and no vectors or random ones. Repeatable."),
     ] = None,
-    unit_weights: Annotated[
-        bool, Option("--unit-weights", help="Ignore the instance's costs.")
-    ] = False,
+    unit_weights: options.UnitWeights = False,
     any_algorithm: Annotated[
         bool, Option("--any-algorithm", help="Check only feasibility, and compare ratios.")
     ] = False,

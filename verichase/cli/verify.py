@@ -1,5 +1,6 @@
 """`verichase verify` and `verichase check`."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -30,9 +31,7 @@ def verify(
     ] = None,
     time_limit: options.TimeLimit = TIME_LIMIT,
     max_projections: options.MaxProjections = MAX_PROJECTIONS,
-    unit_weights: Annotated[
-        bool, Option("--unit-weights", help="Ignore the file's costs.")
-    ] = False,
+    unit_weights: options.UnitWeights = False,
     format: Annotated[
         str | None, Option(metavar="|".join(READERS), help="Override the guess of the format.")
     ] = None,
@@ -41,10 +40,14 @@ def verify(
     vipr: Annotated[
         Path | None, Option(metavar="F", help="Write the lower bound as a VIPR certificate.")
     ] = None,
+    report: options.ReportFile = None,
+    explain: Annotated[
+        bool, Option("--explain", help="Walk through the run, with the numbers in each formula.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Chase an instance and check the proof of Section 3 on the run."""
-    require_writable(certificate, trace, vipr, inputs=[file])
+    require_writable(certificate, trace, vipr, report, inputs=[file])
     with progress_bar() as progress:
         if file is None:
             instance = worked_example().replace(unit_weights=unit_weights)
@@ -65,8 +68,12 @@ def verify(
             result.save_trace(trace)
         if vipr:
             result.save_vipr(vipr)
+        if report:
+            result.save_report(report, file.name if file else "The worked example")
         if certificate:
             result.certificate.save(certificate)
+    if explain:
+        print(result.explain(), end="\n\n", file=sys.stderr if as_json else sys.stdout)
     finish(result, as_json, terminal.verification)
 
 

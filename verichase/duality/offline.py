@@ -70,8 +70,8 @@ class SparseProgram:
 
         say = np.where(rows.kind[owner] == Kind.COVER, 1, 1e-9)  # covering rows set the height
         logs = np.bincount(rows.index, say * np.log2(rows.coef))[self.coordinate]
-        logs /= np.bincount(rows.index, say)[self.coordinate]
-        self._unit = np.exp2(-np.round(logs))
+        count = np.bincount(rows.index, say)[self.coordinate]
+        self._unit = np.exp2(-np.round(logs / count))
         cost = instance.weights[self.coordinate] * self._unit
         self._price = float(np.exp2(np.round(np.log2(cost).mean())))
         self.cost = cost / self._price

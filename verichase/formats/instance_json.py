@@ -56,11 +56,11 @@ def _row(source: Any) -> Row:
             raise InputError("a zero row takes no rhs")
         return zero(given, lasts=lasts)
     if isinstance(given, dict):
-        given = {_index(key): value for key, value in given.items()}
+        given = {index_of(key): value for key, value in given.items()}
     return (cover if kinds[0] == Kind.COVER else pack)(given, source.get("rhs", 1), lasts=lasts)
 
 
-def _index(key: str) -> int:
+def index_of(key: str) -> int:
     if not _INDEX.fullmatch(key):
         raise InputError(f"index {quoted(key)} is not a plain whole number")
     return int(key)

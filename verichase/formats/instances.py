@@ -21,7 +21,7 @@ READERS: dict[str, Callable[[str, list[str], bool], Instance]] = {
 
 # What a file of each format must contain, tried in this order. Its name is never consulted.
 _SIGNS = {
-    "json": re.compile(r"\A\s*[{\[]"),
+    "json": re.compile(r'\A\s*[{\[]|"format"\s*:'),
     "mps": re.compile(r"(?im)^[ \t]*(NAME\b(?![ \t]*:)|ROWS[ \t]*$)"),
     "lp": re.compile(r"(?im)^[ \t]*(min|max)(imi[sz]e|imum)?(\s|:)"),
     "orlib": re.compile(r"(?m)^[ \t]*[0-9]"),

@@ -36,7 +36,9 @@ class _Numbers:
         self._line_ends: list[int] = []
         self.position = 0
         for number, line in enumerate(text.split("\n"), start=1):
-            words = _COMMENT.sub("", line).replace(";", " ").split()
+            line = _COMMENT.sub("", line)
+            # Where semicolons part the numbers, a comma can only be a decimal one.
+            words = (line.replace(",", ".").replace(";", " ") if ";" in line else line).split()
             if words and not self.words and not words[0][0].isdigit() and words[0][0] not in "+-":
                 notices.append(f"line {number} was skipped as a title")
                 words = []

@@ -148,7 +148,7 @@ def _row(request: dict[str, Any], n: int) -> Row:
 def _changes(x: Any, n: int) -> dict[int, float]:
     """Any float is read: a NaN is the fault of the recorded program, not of the file."""
     if isinstance(x, dict):
-        given = {instance_json._index(key): value for key, value in x.items()}
+        given = {instance_json.index_of(key): value for key, value in x.items()}
     elif isinstance(x, list) and len(x) == n:
         given = dict(enumerate(x))
     else:

@@ -14,7 +14,7 @@ def worked_example() -> Instance:
 
 def plane() -> Instance:
     """Six steps on two coordinates, which the report can draw."""
-    steps = [cover([4, 4]), cover([1, 1]), pack([4, 1]), cover([1, 2]), pack([1, 6]), cover([2, 1])]
+    steps = [cover([4, 4]), cover([1, 1]), pack([4, 1]), cover([1, 2]), pack([1, 6]), cover([1, 2])]
     return Instance(steps, weights=[1, 2], eps=0.5)
 
 

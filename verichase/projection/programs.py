@@ -5,7 +5,9 @@ It is homogeneous, so wᵢ kl_div(a, b) = kl_div(wᵢ a, wᵢ b). With the weigh
 enter as parameters, and cvxpy compiles each program once for each size of row.
 """
 
+import io
 import warnings
+from contextlib import redirect_stdout
 from typing import Any
 
 import cvxpy as cp
@@ -34,7 +36,8 @@ class Program:
         for name, value in data.items():
             getattr(self, name).save_value(value)
         try:
-            with warnings.catch_warnings(action="ignore"):
+            # The caller judges the answer. SCS would print its own doubts on standard output.
+            with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
                 self.problem.solve(
                     solver=solver,
                     warm_start=False,  # the algorithm has no memory

@@ -63,5 +63,5 @@ def _case(finding: Finding, place: Mapping[str, str]) -> Iterator[RenderableType
     if finding.status == "holds":
         facts.append(("tightness", wording.number(finding.tightness)))
     facts += [(name, wording.number(value)) for name, value in finding.facts.items()]
-    facts += [("saved as", place["file"]), ("repeat with", place["command"])]
+    facts += [("saved as", place.get("file", "")), ("repeat with", place.get("command", ""))]
     yield table((), [fact for fact in facts if fact[1]])

@@ -1,9 +1,10 @@
 """Tables for the terminal. Every cell is plain text: no user's string is read as markup."""
 
+import io
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from rich.console import Group, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -71,12 +72,12 @@ def projections(run: "Run") -> str:
     return f"{', '.join(parts)}; polished by at most {record.point_error.max():.0e}"
 
 
-def verification(result: "Verification") -> RenderableType:
+def facts(result: "Verification") -> list[tuple[str, str]]:
     run, instance, ratio = result.run, result.run.instance, result.certified_ratio
     size = f"{counted(instance.n, 'coordinate')}, {counted(len(instance), 'step')}"
     route = "Appendix A" if run.reduced else "Section 3"
     certified = "none" if ratio is None else f"{ratio:.4g}"
-    facts = [
+    return [
         ("instance", f"{size}, d = {instance.d}, eps = {instance.eps:g}, by {route}"),
         ("projections", projections(run)),
         ("movement", f"{number(run.upward)} upward, {number(run.total)} in all"),
@@ -84,18 +85,28 @@ def verification(result: "Verification") -> RenderableType:
         ("ratio", f"{certified} certified, {result.theorem_ratio:.4g} proved"),
         *(("notice", notice) for notice in result.notices),
     ]
-    return Group(table((), facts), "", verdicts(result.claims.values()))
+
+
+def verification(result: "Verification") -> RenderableType:
+    return Group(table((), facts(result)), "", verdicts(result.claims.values()))
 
 
 def certificate(result: CheckResult) -> RenderableType:
     if result.upward is None or result.lower_bound is None or result.eps is None:
         return text(f"INVALID: {result.reason}", STYLES["fails"])
-    facts = [
+    proved = [
         ("path", f"{counted(result.steps or 0, 'step')}, feasible up to 1 + {result.eps}"),
         ("upward movement", approximate(result.upward)),
         ("offline optimum", f"at least {approximate(result.lower_bound)}"),
         ("ratio", f"at most {approximate(result.ratio)}" if result.ratio else "none"),
     ]
     return Group(
-        table((), facts), "", text("The certificate is valid, in exact arithmetic.", "bold")
+        table((), proved), "", text("The certificate is valid, in exact arithmetic.", "bold")
     )
+
+
+def as_html(renderable: RenderableType) -> str:
+    """The same view for a notebook."""
+    console = Console(record=True, file=io.StringIO(), width=110, markup=False, force_jupyter=False)
+    console.print(renderable)
+    return console.export_html(inline_styles=True, code_format="<pre>{code}</pre>")

@@ -31,4 +31,4 @@ class Domain:
     """A small random change, with which `hunt` climbs on from the best case that it has drawn."""
 
     simpler: Callable[[Case], Iterable[Case]] | None = None
-    """The cases with one part less, with which `hunt` tidies what it has climbed to."""
+    """The cases with one part less, with which a search tidies what it has found."""

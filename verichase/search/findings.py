@@ -98,6 +98,14 @@ class Search:
     def __bool__(self) -> bool:
         return self.ok  # so that `assert falsify(...)` cannot pass on a failure
 
+    def _repr_html_(self) -> str:
+        from verichase.report import search_terminal, terminal
+
+        shown = {
+            id: dict[str, str]() for id, f in self.claims.items() if f.status != "holds" or f.facts
+        }
+        return terminal.as_html(search_terminal.search(self, shown))
+
     def __repr__(self) -> str:
         trouble = [f for f in self.claims.values() if f.status in ("fails", "inconclusive")]
         shown = trouble or list(self.claims.values())

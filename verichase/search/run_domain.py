@@ -54,8 +54,7 @@ def _neighbour(case: Case, random: Random) -> Case:
     else:
         if move == "copy" and len(steps) < 40:
             steps.insert(t, copy.deepcopy(random.choice([steps[t], random.choice(steps)])))
-        rows: list[Any] = steps[t] if isinstance(steps[t], list) else [steps[t]]
-        row = random.choice(rows) if rows else {}
+        row = random.choice(_rows([steps[t]]) or [{}])
         terms = row.get("cover") or row.get("pack") or {}
         key, factor = str(random.randrange(case["n"])), rescaled(1)
         if move == "term" and terms.pop(key, None) is None:
@@ -65,10 +64,20 @@ def _neighbour(case: Case, random: Random) -> Case:
     return case
 
 
+def _rows(steps: list[Any]) -> list[dict[str, Any]]:
+    return [row for step in steps for row in (step if isinstance(step, list) else [step])]
+
+
 def _simpler(case: Case) -> Iterator[Case]:
     steps = case["steps"]
     for t in reversed(range(len(steps))):
-        yield case | {"steps": steps[:t] + steps[t + 1 :]}
+        rows = steps[t] if isinstance(steps[t], list) else []
+        for rest in ([], *([rows[:k] + rows[k + 1 :]] for k in range(len(rows)))):
+            # Dropping a step could bring two lasting rows together and empty a body.
+            if rest or all(row.get("lasts", 1) == 1 for row in _rows(steps[:t])):
+                yield case | {"steps": [*steps[:t], *rest, *steps[t + 1 :]]}
+    if "box" in case:
+        yield {key: value for key, value in case.items() if key != "box"}
     if set(case["weights"]) != {1}:
         yield case | {"weights": [1] * case["n"]}
 

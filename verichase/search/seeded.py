@@ -1,5 +1,6 @@
 """Driving Hypothesis from a program: seeded, silent, and leaving no file behind."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
@@ -11,6 +12,8 @@ from hypothesis.internal.conjecture import providers
 from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
+
+_ONE_AT_A_TIME = threading.RLock()  # a Dask worker has threads, and the patch below is global
 
 
 class Enough(BaseException):
@@ -67,12 +70,12 @@ def _drive(
     def run(value: T) -> None:
         visit(value)
 
-    with without_local_constants():
+    with _ONE_AT_A_TIME, _without_local_constants():
         run()
 
 
 @contextmanager
-def without_local_constants() -> Iterator[None]:
+def _without_local_constants() -> Iterator[None]:
     """Hypothesis mixes into its draws the literals of whichever modules are imported.
 
     A seed would then mean different things in different processes. There is no setting for this.

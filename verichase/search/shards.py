@@ -63,9 +63,26 @@ class Shard:
                 return verdict is not None and verdict.status == "fails"
 
             case = smallest(self.target.cases(), fails, examples=self.examples, seed=self.seed)
-            if case and (small := observe(claim, case, self.target.subject(case))).counterexample:
-                return replace(failure, case=case, verdict=small.verdict)
-        return failure
+            if case and (small := self._observe(claim, case)).counterexample:
+                break
+        else:
+            small = failure
+        small = self._tidied(claim, small)
+        return replace(failure, case=small.case, verdict=small.verdict)
+
+    def _observe(self, claim: Claim, case: Case) -> Finding:
+        return observe(claim, case, self.target.subject(case))
+
+    def _tidied(self, claim: Claim, here: Finding) -> Finding:
+        """Remove every part that the case does not need, even if no strategy would draw that."""
+        simpler = self.target.domain.simpler
+        while simpler and here.case:
+            tries = (self._observe(claim, case) for case in simpler(here.case))
+            better = next((finding for finding in tries if _as_good(finding, here)), None)
+            if better is None:
+                break
+            here = better
+        return here
 
 
 class HuntingShard(Shard):
@@ -76,7 +93,7 @@ class HuntingShard(Shard):
         seen: list[Finding] = []
 
         def aim(case: Case) -> None:
-            seen.append(self._observe(case))
+            seen.append(self._observe(claim, case))
             if seen[-1].counterexample:
                 raise Enough
             hypothesis.target(-2.0 if seen[-1].tightness is None else seen[-1].tightness)
@@ -89,35 +106,22 @@ class HuntingShard(Shard):
         groups = [by_size[len(by_size) * k // 3 : len(by_size) * (k + 1) // 3] for k in range(3)]
         starts = [min(group, key=Finding.rank) for group in groups if group]
         random, moves = Random(self.seed), (self.examples - len(seen)) // max(len(starts), 1)
-        peaks = [self._tidied(self._climb(start, moves, random, seen)) for start in starts]
+        peaks = [self._tidied(claim, self._climb(start, moves, random, seen)) for start in starts]
 
         # Rounding can flatter a case, so the peaks compete at 60 digits.
         best = min(map(self._confirmed, peaks), key=Finding.rank, default=Finding(claim.id))
         counts = reduce(Finding.merged, seen, Finding(claim.id))
         return [replace(counts, case=best.case, verdict=best.verdict)]
 
-    def _observe(self, case: Case) -> Finding:
-        return observe(self.target.claims[0], case, self.target.subject(case))
-
     def _climb(self, here: Finding, moves: int, random: Random, seen: list[Finding]) -> Finding:
-        neighbour = self.target.domain.neighbour
+        (claim,), neighbour = self.target.claims, self.target.domain.neighbour
         for _ in range(moves):
             if not neighbour or not here.case or here.status != "holds":
                 break
             with suppress(InputError):  # the change emptied a row or a body
-                seen.append(self._observe(neighbour(here.case, random)))
+                seen.append(self._observe(claim, neighbour(here.case, random)))
                 # A step sideways is allowed, since a gain often takes two changes.
                 here = seen[-1] if seen[-1].rank()[:2] <= here.rank()[:2] else here
-        return here
-
-    def _tidied(self, here: Finding) -> Finding:
-        simpler = self.target.domain.simpler
-        while simpler and here.case:
-            tries = (self._observe(case) for case in simpler(here.case))
-            better = next((f for f in tries if _as_good(f, here)), None)
-            if better is None:
-                break
-            here = better
         return here
 
     def _confirmed(self, peak: Finding) -> Finding:
