@@ -22,12 +22,19 @@ _Meaning = Callable[[Sheet, Line, list[str]], tuple[Any, ...]]
 _Grammar = dict[str, tuple[str, Callable[[int], bool], _Meaning]]
 
 
+def sheet_of(text: str, notices: list[str]) -> Sheet:
+    """What follows an action tells whether spaces separate the cells, whatever the ids hold."""
+    return Sheet(text, notices, spaced=bool(re.search(r"(?im)^ *insert +(?!vertex)[^\s,;|]", text)))
+
+
 def _action(line: Line) -> str | None:
     return "delete" if line.cells[0] == "-" else _ACTIONS.get(word(line.cells[0]))
 
 
 def looks_like(sheet: Sheet) -> bool:
     lines = [line for line in sheet.lines[:50] if len(line.cells) > 1]
+    if lines and _action(lines[0]) == "change" and not re.search("[0-9]", lines[0].cells[-1]):
+        lines = lines[1:]  # a header that begins with "cost"
     return any(map(_action, lines)) and 2 * sum(bool(_action(x)) for x in lines) >= len(lines) - 1
 
 

@@ -25,10 +25,10 @@ def _has_no_load(line: Line) -> bool:
 
 
 def _is_title(line: Line) -> bool:
-    return _has_no_load(line) or not any(map(_is_load, line.cells[:2] if line.cells[1:] else []))
+    return _has_no_load(line) or not any(map(_is_load, line.cells[:2]))
 
 
-def guess(sheet: Sheet) -> str:
+def guess(sheet: Sheet, notices: list[str]) -> str:
     """One of matrix, table and edges. Columns of small whole numbers could be any of them."""
     if edges.has_edge_header(sheet):
         return "edges"
@@ -49,7 +49,7 @@ def guess(sheet: Sheet) -> str:
     if len(first) == 2 or all(
         is_whole(r.cells[-1]) and int(r.cells[-1]) > _UNIX_TIME for r in rows
     ):
-        sheet.notices.append("if the columns are loads on machines, say --format table")
+        notices.append("if the columns are loads on machines, say --format table")
         return "edges"
     raise InputError(
         "the columns may be loads on machines or the ends of edges; "

@@ -16,6 +16,10 @@ def _cells(read: Callable[[Sheet], Script]) -> Reader:
     return lambda text, notices: read(Sheet(text, notices))
 
 
+def _events(read: Callable[[Sheet], Script]) -> Reader:
+    return lambda text, notices: read(events.sheet_of(text, notices))
+
+
 def _orlib(layout: str | None) -> Reader:
     def read(text: str, notices: list[str]) -> Script:
         system = orlib.set_system(text, notices, layout)
@@ -30,24 +34,24 @@ def _orlib(layout: str | None) -> Reader:
 
 READERS: dict[str, dict[str, Reader]] = {
     "set-cover": {
-        "events": _cells(events.set_cover),
+        "events": _events(events.set_cover),
         "hgr": _cells(hgr.read),
         "orlib": _orlib(None),
         "scp": _orlib("scp"),
         "rail": _orlib("rail"),
     },
     "matching": {
-        "events": _cells(events.matching),
+        "events": _events(events.matching),
         "edges": _cells(lambda sheet: EdgeList(sheet).bipartite()),
     },
     "load-balancing": {
-        "events": _cells(events.load_balancing),
+        "events": _events(events.load_balancing),
         "matrix": _cells(jobs.matrix),
         "table": _cells(jobs.table),
         "edges": _cells(lambda sheet: EdgeList(sheet).orientation()),
     },
     "spanning-tree": {
-        "events": _cells(events.spanning_tree),
+        "events": _events(events.spanning_tree),
         "tsplib": tsplib.read,
         "edges": _cells(lambda sheet: EdgeList(sheet).weighted()),
     },
@@ -74,10 +78,8 @@ def _guess(problem: str, text: str, notices: list[str]) -> str:
         if problem != "spanning-tree":
             raise InputError("this is a TSPLIB file, which only spanning-tree reads")
         return "tsplib"
-    sheet = Sheet(text, [])
-    if events.looks_like(sheet):
+    if events.looks_like(events.sheet_of(text, [])):
         return "events"
     if problem == "set-cover":
-        return "hgr" if hgr.looks_like(sheet) else "orlib"
-    sheet.notices = notices
-    return jobs.guess(sheet) if problem == "load-balancing" else "edges"
+        return "hgr" if hgr.looks_like(Sheet(text, [])) else "orlib"
+    return jobs.guess(Sheet(text, []), notices) if problem == "load-balancing" else "edges"

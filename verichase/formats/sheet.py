@@ -52,7 +52,7 @@ def word(cell: str) -> str:
 class Sheet:
     """A text with its comments and blank lines set aside. Each guess is added to `notices`."""
 
-    def __init__(self, text: str, notices: list[str]) -> None:
+    def __init__(self, text: str, notices: list[str], *, spaced: bool = False) -> None:
         self.notices = notices
         self.comments: list[tuple[int, str]] = []
         rows: list[tuple[int, str]] = []
@@ -64,7 +64,7 @@ class Sheet:
         if rows and (declared := _DECLARED.fullmatch(rows[0][1].strip(" "))):
             self.delimiter, rows = declared[1], rows[1:]
         else:
-            self.delimiter = _delimiter([row.strip() for _, row in rows[:500]])
+            self.delimiter = " " if spaced else _delimiter([row.strip() for _, row in rows[:500]])
         lines = [line for row in rows if (line := self._split(*row)).cells]
         if lines and not any(line.cells[0] for line in lines):  # an indent
             lines = [Line(number, cells[1:], width - 1) for number, cells, width in lines]

@@ -5,6 +5,7 @@ from rich.console import Group, RenderableType
 from verichase.applications import ApplicationResult
 from verichase.applications.audit import Audit
 from verichase.applications.result import FROM_SCRATCH
+from verichase.report import wording
 from verichase.report.terminal import STYLES, projections, table, text, verdicts
 from verichase.report.wording import counted, number
 
@@ -16,13 +17,13 @@ MEASURES = {
 }
 
 
-def application(result: ApplicationResult) -> RenderableType:
+def facts(result: ApplicationResult) -> list[tuple[str, str]]:
     history, recourse, measure = result.history, result.recourse, MEASURES[result.problem]
     settings = history.settings
     given = {"beta": settings.beta, "eps": settings.eps, "delta": settings.delta, "n": settings.n}
     worst = "" if result.worst_ratio is None else f"; at worst {result.worst_ratio:.3g} × OPT"
     afresh = result.series.scratch_value[-1] if result.updates else 0
-    facts = [
+    return [
         (result.problem, f"{counted(result.updates, 'update')}, {settings.rounding} rounding"),
         (
             "parameters",
@@ -33,7 +34,7 @@ def application(result: ApplicationResult) -> RenderableType:
             f"{measure} {number(result.value)}, with OPT = {number(result.optimum)}{worst}",
         ),
         ("recourse", f"{recourse.integral:,} integral, {recourse.fractional:,.1f} fractional"),
-        ("offline", f"recourse at least {recourse.lower_bound:.6g}, certified"),
+        ("offline", f"recourse at least {number(recourse.lower_bound)}, certified"),
         (
             "from scratch",
             f"recourse {recourse.from_scratch:,} and {measure} {number(afresh)}, "
@@ -44,20 +45,23 @@ def application(result: ApplicationResult) -> RenderableType:
         *([("fallbacks", f"at {counted(result.fallbacks, 'update')}")] if result.fallbacks else []),
         *(("notice", notice) for notice in result.notices),
     ]
-    parts: list[RenderableType] = [
-        table((), facts),
-        "",
-        _over_time(result),
-        "",
-        verdicts(result.claims.values()),
-    ]
-    if result.audit and result.audit.status in ("fails", "inconclusive"):
-        status = result.audit.status
-        parts.append(text(f"But the audit by cvxpy {_TROUBLE[status]}.", STYLES[status]))
-    return Group(*parts)
 
 
-_TROUBLE = {"fails": "FAILED", "inconclusive": "is INCONCLUSIVE"}
+def conclusion(result: ApplicationResult) -> str:
+    return " ".join([wording.conclusion(result.claims.values()), *_audit_trouble(result)])
+
+
+def _audit_trouble(result: ApplicationResult) -> list[str]:
+    trouble = {"fails": "FAILED", "inconclusive": "is INCONCLUSIVE"}
+    if result.audit is None or result.audit.status not in trouble:
+        return []
+    return [f"The audit by cvxpy {trouble[result.audit.status]}."]
+
+
+def application(result: ApplicationResult) -> RenderableType:
+    summary, claims = table((), facts(result)), verdicts(result.claims.values())
+    trouble = (text(sentence, STYLES["fails"]) for sentence in _audit_trouble(result))
+    return Group(summary, "", _over_time(result), "", claims, *trouble)
 
 
 def audited(audit: Audit) -> str:

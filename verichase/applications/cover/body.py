@@ -3,7 +3,7 @@
 import numpy as np
 
 from verichase.applications.body import ChasedBody, budget, rounded_up, row
-from verichase.applications.cover.greedy import greedy_cover
+from verichase.applications.cover.greedy import greedy_after
 from verichase.applications.cover.optimum import CoverProgram
 from verichase.applications.cover.problem import Universe
 from verichase.applications.problem import Change
@@ -28,7 +28,7 @@ class CoverBody(ChasedBody):
         for u in change.arrived:
             self._hold(u, row(Kind.COVER, self._universe.sets_of[u]))
         self.optimum = rounded_up(self._program.solve(change), self._settings.beta)
-        self.scratch = greedy_cover(self._universe)
+        self.scratch = greedy_after(self._universe, change, self.scratch)
 
     def _overspent(self, x: Array) -> Row | None:
         cost = self._universe.cost.values

@@ -1,15 +1,33 @@
 """Solving set cover from scratch, for comparison."""
 
+from collections.abc import Iterable
 from heapq import heapify, heappop, heapreplace
 
 from verichase.applications.cover.problem import Universe
+from verichase.applications.problem import Change
 
 
-def greedy_cover(universe: Universe) -> frozenset[int]:
-    """Keep taking the set that costs least for each new element, and the oldest among equals."""
-    members, cost = universe.members, universe.cost.values.tolist()
-    uncovered, chosen = set(universe.live), []
-    heap = [(cost[i] / len(elements), i) for i, elements in enumerate(members) if elements]
+def greedy_after(universe: Universe, change: Change, previous: frozenset[int]) -> frozenset[int]:
+    """The greedy cover. It treats each component by itself, so only those that changed are run."""
+    touched = [i for u in change.arrived + change.departed for i in universe.sets_of[u]]
+    sets, elements = _component(universe, touched + [i for i, _, _ in change.repriced])
+    return (previous - sets) | _greedy(universe, sets, elements)
+
+
+def _component(universe: Universe, seeds: Iterable[int]) -> tuple[set[int], set[int]]:
+    sets, elements, frontier = set(seeds), set[int](), set(seeds)
+    while frontier:
+        reached = set[int]().union(*(universe.members[i] for i in frontier)) - elements
+        frontier = set[int]().union(*(universe.sets_of[u] for u in reached)) - sets
+        elements |= reached
+        sets |= frontier
+    return sets, elements
+
+
+def _greedy(universe: Universe, sets: set[int], uncovered: set[int]) -> set[int]:
+    """Take the set that costs least for each new element, and the oldest among equals."""
+    members, cost, chosen = universe.members, universe.cost.values.tolist(), set()
+    heap = [(cost[i] / len(members[i]), i) for i in sets if members[i]]
     heapify(heap)
     while uncovered:
         stated, i = heap[0]
@@ -19,6 +37,6 @@ def greedy_cover(universe: Universe) -> frozenset[int]:
             continue
         heappop(heap)
         if gain:
-            chosen.append(i)
+            chosen.add(i)
             uncovered -= members[i]
-    return frozenset(chosen)
+    return chosen

@@ -94,10 +94,11 @@ class SlotScheme:
 
     def _offer(self, block: Block) -> list[Slot]:
         """Slot k + 1 fits the job at which the mass so far first exceeds k/σ − e."""
-        loads = [-position.minus_load for position in block.snapshot] + [0]
+        loads = [-position.minus_load for position in block.snapshot] or [0]
         so_far, e = list(accumulate(block.snapshot.values())), self.e
         count = self._variant.slots(so_far[-1] if so_far else 0, e)
-        later = (loads[bisect_right(so_far, k / (1 + 4 * e) - e)] for k in range(1, count))
+        levels = (k / (1 + 4 * e) - e for k in range(1, count))
+        later = (loads[bisect_right(so_far, level, hi=len(loads) - 1)] for level in levels)
         return [Slot(block.top), *map(Slot, later)]
 
     def _recap(self, j: int, shares: Shares) -> None:

@@ -1,0 +1,47 @@
+"""What the checks of Section 4 share."""
+
+from functools import cache
+
+from scipy.stats import binomtest
+
+from tests.support import examples
+from verichase import falsify
+from verichase.applications import ApplicationVariant
+from verichase.claims import claims_about
+from verichase.search.application_cases import format_of
+from verichase.search.application_domains import history
+
+PROBLEMS = ("set-cover", "matching", "load-balancing", "spanning-tree")
+
+FALSE_ALARM = 1e-6
+"""The probability, over the choice of seeds, that one `assert_frequency` fails on correct code."""
+
+
+def ids(problem):
+    return [each.id for each in claims_about(problem)]
+
+
+@cache
+def _search(problem):
+    return falsify(*ids(problem), examples=examples(200))
+
+
+def assert_holds(problem, id):
+    """One search serves all the claims about a problem."""
+    finding = _search(problem).claims[id]
+    assert finding.status == "holds", finding
+    assert finding.premise_met >= 20, finding
+    assert finding.skipped <= finding.tried / 100, finding
+
+
+def rounded(problem, updates, masses=None, **options):
+    """The history of these updates. `masses` dictates the fractional points, as in a search."""
+    case = {"format": format_of(problem), "updates": updates, "options": options}
+    return history(problem, case | ({"masses": masses} if masses else {}), ApplicationVariant())
+
+
+def assert_frequency(outcomes, probability):
+    """An exact two-sided binomial test of independent outcomes."""
+    outcomes = list(map(bool, outcomes))
+    test = binomtest(sum(outcomes), len(outcomes), probability)
+    assert test.pvalue > FALSE_ALARM, f"{test.statistic} is too far from {probability}"

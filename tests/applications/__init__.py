@@ -1,0 +1,1 @@
+"""Do the applications of Section 4 work?"""
