@@ -31,13 +31,14 @@ class EdgeList:
         self._width = max(widths, key=lambda width: (widths[width], width), default=2)
         headings = sheet.skip_heading(self._is_heading)
         header = headings[-1].cells if headings else []
-        for line in (line for line in sheet.lines if line.cells == header):
-            sheet.notices.append(f"{line.place} repeats the header, and was skipped")
-        self._lines = [line for line in sheet.lines if line.cells != header]
+        if headings:
+            sheet.skip_repeats(headings[-1])
+        self._lines = sheet.lines
         self._choose_columns([word(cell) for cell in header] if len(header) == self._width else [])
         for line in self._lines:
             self._require_edge(line)
         self._compare_with_comments()
+        sheet.compare_case(line.cells[k] for line in self._lines for k in self._ends)
         if not headings and len(self._lines) > 2 and self._stands_apart(self._lines[0]):
             first = self._lines[0]
             sheet.notices.append(f"{first.place} was read as an edge; if it is a header, add a #")
@@ -115,7 +116,10 @@ class EdgeList:
         return Script([Update(action, (u, v), line.place) for action, u, v, _, line in edges])
 
     def weighted(self) -> Script:
-        edges = self._edges(self._third if self._named_cost is None else self._named_cost, "cost")
+        column = self._third if self._named_cost is None else self._named_cost
+        if column is None or self._signed:
+            self._sheet.notices.append("there is no column of costs, so every edge costs 1")
+        edges = self._edges(column, "cost")
         return Script([Update(action, (u, v, c), line.place) for action, u, v, c, line in edges])
 
     def orientation(self) -> Script:

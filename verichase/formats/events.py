@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Hashable
 from difflib import get_close_matches
+from itertools import takewhile
 from typing import Any
 
 from verichase.errors import located, quoted, unknown
-from verichase.formats.sheet import Line, Sheet, is_forbidden, word
+from verichase.formats.sheet import MOST_HEADING, Line, Sheet, is_forbidden, is_number, word
 from verichase.formats.updates import Script, Update
 
 _ACTIONS = {
@@ -16,13 +17,15 @@ _ACTIONS = {
     **dict.fromkeys(("insertvertex", "addvertex"), "insert-vertex"),
     **dict.fromkeys(("deletevertex", "removevertex"), "delete-vertex"),
 }
+_ACTION_COLUMN = {"action", "op", "operation", "event", "update", "type", "kind"}
+_ASIDE_COLUMNS = {"timestamp", "date", "remarks", "remark", "comment", "notes", "note"}
 
 # For each action: how it is written, whether this many cells may follow it, and what they mean.
 _Meaning = Callable[[Sheet, Line, list[str]], tuple[Any, ...]]
 _Grammar = dict[str, tuple[str, Callable[[int], bool], _Meaning]]
 
 
-def sheet_of(text: str, notices: list[str]) -> Sheet:
+def _sheet(text: str, notices: list[str]) -> Sheet:
     """What follows an action tells whether spaces separate the cells, whatever the ids hold."""
     return Sheet(text, notices, spaced=bool(re.search(r"(?im)^ *insert +(?!vertex)[^\s,;|]", text)))
 
@@ -31,26 +34,78 @@ def _action(line: Line) -> str | None:
     return "delete" if line.cells[0] == "-" else _ACTIONS.get(word(line.cells[0]))
 
 
-def looks_like(sheet: Sheet) -> bool:
+def _header(sheet: Sheet) -> Line | None:
+    """The line that names the column of actions, if there is one."""
+    top = takewhile(lambda line: not _action(line), sheet.lines[:MOST_HEADING])
+    named = (line for line in top if _ACTION_COLUMN.intersection(map(word, line.cells)))
+    return next((line for line in named if _action_column(sheet, line) is not None), None)
+
+
+def _action_column(sheet: Sheet, header: Line) -> int | None:
+    """An edge may have a "type" too, so a column with a vague name must also hold an action."""
+    for k, name in enumerate(map(word, header.cells)):
+        below = (cell for line in sheet.lines[:50] for cell in line.cells[k : k + 1])
+        plain = name in ("action", "op", "operation")
+        if plain or (name in _ACTION_COLUMN and any(word(c) in _ACTIONS for c in below)):
+            return k
+    return None
+
+
+def looks_like(text: str) -> bool:
+    sheet = _sheet(text, [])
     lines = [line for line in sheet.lines[:50] if len(line.cells) > 1]
     if lines and _action(lines[0]) == "change" and not re.search("[0-9]", lines[0].cells[-1]):
         lines = lines[1:]  # a header that begins with "cost"
-    return any(map(_action, lines)) and 2 * sum(bool(_action(x)) for x in lines) >= len(lines) - 1
+    actions = [line for line in lines if _action(line)]
+    sure = any(_action(line) in ("insert", "delete") and len(line.cells) > 2 for line in actions)
+    return sure or _header(sheet) is not None or 2 * len(actions) >= max(len(lines) - 1, 1)
 
 
-def _is_heading(line: Line) -> bool:
+def _is_title(line: Line) -> bool:
     """A first line that only misspells an action is not skipped."""
     nearly = get_close_matches(word(line.cells[0]), _ACTIONS, cutoff=0.75)
     return _action(line) is None and not nearly
 
 
+def _take_heading(sheet: Sheet) -> None:
+    """Under a header the actions may be in any column, and times and remarks are left out."""
+    if (header := _header(sheet)) is None:
+        sheet.skip_heading(_is_title)
+        return
+    sheet.skip_heading(lambda line: line.number <= header.number)
+    sheet.skip_repeats(header)
+    first = _action_column(sheet, header) or 0
+    # After the actions, a column called time may hold loads.
+    aside = [
+        k
+        for k, name in enumerate(map(word, header.cells))
+        if name in _ASIDE_COLUMNS or (name == "time" and k < first)
+    ]
+    if aside:
+        sheet.notices.append(f"ignored: {', '.join(quoted(header.cells[k]) for k in aside)}")
+    names = [word(name) for k, name in enumerate(header.cells) if k != first and k not in aside]
+    if {"cost", "weight"} & set(names[:1]):
+        raise header.error("the costs must come after the ids")
+    for position, line in enumerate(sheet.lines):
+        rest = [cell for k, cell in enumerate(line.cells) if k != first and k not in aside]
+        cells = ["".join(line.cells[first : first + 1]), *rest]
+        while len(cells) > 1 and not cells[-1]:
+            cells.pop()
+        sheet.lines[position] = Line(line.number, cells, line.width - len(aside))
+
+
+def reader(meaning: Callable[[Sheet], Script]) -> Callable[[str, list[str]], Script]:
+    def read(text: str, notices: list[str]) -> Script:
+        _take_heading(sheet := _sheet(text, notices))
+        return meaning(sheet)
+
+    return read
+
+
 def _read(sheet: Sheet, grammar: _Grammar) -> list[Update]:
-    headings = [line.cells for line in sheet.skip_heading(_is_heading)]
+    sheet.compare_case(cell for line in sheet.lines for cell in line.cells[1:])
     updates = []
     for line in sheet.lines:
-        if line.cells in headings:
-            sheet.notices.append(f"{line.place} repeats the header, and was skipped")
-            continue
         if (action := _action(line)) not in grammar:
             with located(line.place):
                 raise unknown("action", line.cells[0], grammar)
@@ -87,11 +142,22 @@ def _priced(sheet: Sheet, line: Line, cells: list[str], what: str) -> dict[str, 
     }
 
 
+def _priced_insertion(sheet: Sheet) -> Line | None:
+    """An insertion that reaches a last column called cost, which would be read as a set."""
+    header = sheet.heading[-1].cells if sheet.heading else []
+    if len(header) < 4 or word(header[-1]) not in ("cost", "weight"):
+        return None
+    full = (line for line in sheet.lines if len(line.cells) == len(header))
+    return next((x for x in full if _action(x) == "insert" and is_number(x.cells[-1])), None)
+
+
 def set_cover(sheet: Sheet) -> Script:
     listed = [line.cells[2:] for line in sheet.lines if _action(line) == "insert"]
     packed = max(map(len, listed), default=0) == 1 and any(
         re.search(r"[\s;|,]", cell) for cells in listed for cell in cells
     )
+    if (line := _priced_insertion(sheet)) is not None:
+        raise line.error("an insertion lists only sets; give a cost on a line cost,SET,COST")
     if packed:
         sheet.notices.append("each element has one cell of sets, which was split into ids")
 

@@ -9,10 +9,18 @@ from collections.abc import Hashable, Sequence
 from verichase import limits
 from verichase.errors import InputError, located, quoted
 from verichase.formats import edges
-from verichase.formats.sheet import Line, Sheet, is_forbidden, is_number, is_whole, word
+from verichase.formats.sheet import (
+    MOST_HEADING,
+    Line,
+    Sheet,
+    is_forbidden,
+    is_number,
+    is_whole,
+    word,
+)
 from verichase.formats.updates import Script, Update
 
-_JOB_COLUMN = {"", "job", "jobs", "jobid", "id", "task", "name"}
+_JOB_COLUMN = {"job", "jobs", "jobid", "id", "task", "name"}
 _UNIX_TIME = 10**8
 
 
@@ -20,18 +28,18 @@ def _is_load(cell: str) -> bool:
     return is_number(cell) or is_forbidden(cell)
 
 
-def _has_no_load(line: Line) -> bool:
-    return not any(cell and _is_load(cell) for cell in line.cells)
-
-
-def _is_title(line: Line) -> bool:
-    return _has_no_load(line) or not any(map(_is_load, line.cells[:2]))
+def _job_header(sheet: Sheet) -> Line | None:
+    """The line that heads a column of jobs and names the machines."""
+    top = (line for line in sheet.lines[:MOST_HEADING] if len(line.cells) > 1)
+    return next((line for line in top if word(line.cells[0]) in _JOB_COLUMN), None)
 
 
 def guess(sheet: Sheet, notices: list[str]) -> str:
     """One of matrix, table and edges. Columns of small whole numbers could be any of them."""
     if edges.has_edge_header(sheet):
         return "edges"
+    if _job_header(sheet):
+        return "table"
     rows = [line for line in sheet.lines if any(map(_is_load, line.cells[:2]))]
     if not rows:
         return "edges"
@@ -79,17 +87,21 @@ def matrix(sheet: Sheet) -> Script:
 
 
 def table(sheet: Sheet) -> Script:
-    def is_heading(line: Line) -> bool:
-        numbered = word(line.cells[0]) in _JOB_COLUMN - {""} and not is_number(line.cells[0])
-        return _is_title(line) or (numbered and line is first)
+    loaded = [line for line in sheet.lines[-1000:] if any(map(_is_load, line.cells))]
+    width, labelled = max((len(line.cells) for line in loaded), default=0), _job_header(sheet)
 
-    first = next((line for line in sheet.lines if not _is_title(line) or line.cells[1:]), None)
-    width = max((len(line.cells) for line in sheet.lines[-1000:] if not _is_title(line)), default=0)
+    def is_heading(line: Line) -> bool:
+        if labelled:
+            return line.number <= labelled.number
+        narrow = line.width < width and not any(map(_is_load, line.cells[:2]))
+        return narrow or not any(cell and _is_load(cell) for cell in line.cells)
+
     headings = sheet.skip_heading(is_heading)
-    header = headings[-1].cells if headings and len(headings[-1].cells) >= width else []
-    named = any(not _is_load(line.cells[0]) for line in sheet.lines[:1]) or (
-        bool(header) and word(header[0]) in _JOB_COLUMN
+    header = (
+        headings[-1].cells if labelled or (headings and len(headings[-1].cells) >= width) else []
     )
+    named = bool(labelled) or header[:1] == [""]
+    named = named or any(not _is_load(line.cells[0]) for line in sheet.lines[:1])
     machines: Sequence[Hashable] = header[named:] or range(1, width - named + 1)
     if len(set(machines)) < len(machines) or "" in machines:
         raise headings[-1].error("each machine needs a name of its own")
@@ -104,6 +116,8 @@ def _jobs(sheet: Sheet, machines: Sequence[Hashable], *, named: bool) -> Script:
             raise line.error(f"there are {len(cells)} loads, but {len(machines)} machines")
         if named and not line.cells[0]:
             raise line.error("the job has no name")
+        if named and word(line.cells[0]) in ("total", "sum") and line is sheet.lines[-1]:
+            raise line.error("this looks like a row of totals; remove it, or rename the job")
         if len(cells) < len(machines) or not all(cells):
             blank = blank or line
         loads = {

@@ -16,10 +16,6 @@ def _cells(read: Callable[[Sheet], Script]) -> Reader:
     return lambda text, notices: read(Sheet(text, notices))
 
 
-def _events(read: Callable[[Sheet], Script]) -> Reader:
-    return lambda text, notices: read(events.sheet_of(text, notices))
-
-
 def _orlib(layout: str | None) -> Reader:
     def read(text: str, notices: list[str]) -> Script:
         system = orlib.set_system(text, notices, layout)
@@ -34,24 +30,24 @@ def _orlib(layout: str | None) -> Reader:
 
 READERS: dict[str, dict[str, Reader]] = {
     "set-cover": {
-        "events": _events(events.set_cover),
+        "events": events.reader(events.set_cover),
         "hgr": _cells(hgr.read),
         "orlib": _orlib(None),
         "scp": _orlib("scp"),
         "rail": _orlib("rail"),
     },
     "matching": {
-        "events": _events(events.matching),
+        "events": events.reader(events.matching),
         "edges": _cells(lambda sheet: EdgeList(sheet).bipartite()),
     },
     "load-balancing": {
-        "events": _events(events.load_balancing),
+        "events": events.reader(events.load_balancing),
         "matrix": _cells(jobs.matrix),
         "table": _cells(jobs.table),
         "edges": _cells(lambda sheet: EdgeList(sheet).orientation()),
     },
     "spanning-tree": {
-        "events": _events(events.spanning_tree),
+        "events": events.reader(events.spanning_tree),
         "tsplib": tsplib.read,
         "edges": _cells(lambda sheet: EdgeList(sheet).weighted()),
     },
@@ -78,7 +74,7 @@ def _guess(problem: str, text: str, notices: list[str]) -> str:
         if problem != "spanning-tree":
             raise InputError("this is a TSPLIB file, which only spanning-tree reads")
         return "tsplib"
-    if events.looks_like(events.sheet_of(text, [])):
+    if events.looks_like(text):
         return "events"
     if problem == "set-cover":
         return "hgr" if hgr.looks_like(Sheet(text, [])) else "orlib"

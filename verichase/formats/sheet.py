@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +16,7 @@ _REMARK = re.compile(r"\s+(#|//)\s[^\"]*$")
 _DECLARED = re.compile(r"(?i)sep=(.)")
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,9})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # a thousand and more, or just over 1?
-_MOST_HEADING = 8
+MOST_HEADING = 8
 
 
 class Line(NamedTuple):
@@ -54,9 +55,10 @@ class Sheet:
 
     def __init__(self, text: str, notices: list[str], *, spaced: bool = False) -> None:
         self.notices = notices
+        self.heading: list[Line] = []
         self.comments: list[tuple[int, str]] = []
         rows: list[tuple[int, str]] = []
-        for number, row in enumerate(text.split("\n"), start=1):
+        for number, row in enumerate(unicodedata.normalize("NFC", text).split("\n"), start=1):
             if _COMMENT.match(row.lstrip()):
                 self.comments.append((number, row.strip().strip('"')))
             elif row.strip(" \t\f\xa0,;"):
@@ -99,12 +101,27 @@ class Sheet:
 
     def skip_heading(self, is_heading: Callable[[Line], bool]) -> list[Line]:
         """Take off the titles and headers at the top, and say so."""
-        skipped: list[Line] = []
-        while self.lines and len(skipped) < _MOST_HEADING and is_heading(self.lines[0]):
+        skipped = self.heading
+        while self.lines and len(skipped) < MOST_HEADING and is_heading(self.lines[0]):
             skipped.append(line := self.lines.pop(0))
             content = quoted(" ".join(line.cells))
             self.notices.append(f"{line.place} was read as a title or header: {content}")
         return skipped
+
+    def skip_repeats(self, header: Line) -> None:
+        """Files that were joined have their header more than once."""
+        for line in self.lines:
+            if line.cells == header.cells:
+                self.notices.append(f"{line.place} repeats the header, and was skipped")
+        self.lines = [line for line in self.lines if line.cells != header.cells]
+
+    def compare_case(self, ids: Iterable[str]) -> None:
+        """Case matters in an id, which may not be what was meant."""
+        spelling: dict[str, str] = {}
+        for id in ids:
+            if (first := spelling.setdefault(id.casefold(), id)) != id:
+                self.notices.append(f"{quoted(first)} and {quoted(id)} are different ids")
+                return
 
     def number(self, line: Line, cell: str, what: str, *, signed: bool = False) -> float:
         """A cost, a load or, if `signed`, a coordinate."""
