@@ -25,14 +25,16 @@ from verichase.formats.instances import load
 from verichase.instance import Instance
 from verichase.projection.conic import FALLBACK
 from verichase.report import explain
+from verichase.result import Result
 from verichase.variant import PAPER, Variant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from rich.console import RenderableType
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification:
+class Verification(Result):
     """A run, the proof that was built on it, and a verdict for each claim by id."""
 
     analysis: Analysis
@@ -41,11 +43,6 @@ class Verification:
     @property
     def exit_code(self) -> int:
         return exit_code(verdict.status for verdict in self.claims.values())
-
-    @property
-    def ok(self) -> bool:
-        """Whether no claim fails and none is inconclusive."""
-        return self.exit_code == 0
 
     @property
     def run(self) -> Run:
@@ -114,13 +111,10 @@ class Verification:
 
         return plots.draw(plots.RUN | {"geometry": one_step}, kind, self.analysis, ax)
 
-    def _repr_html_(self) -> str:
+    def __rich__(self) -> "RenderableType":
         from verichase.report import terminal
 
-        return terminal.as_html(terminal.verification(self))
-
-    def __bool__(self) -> bool:
-        return self.ok  # so that `assert verify(...)` cannot pass on a failure
+        return terminal.verification(self)
 
     def __repr__(self) -> str:
         return (

@@ -119,7 +119,7 @@ class Brent(Bisection):
     def root(self, f):
         from scipy.optimize import brentq
 
-        return 0.0 if f(0) >= 0 else brentq(f, 0, self.bracket(f), xtol=1e-15, maxiter=1000)
+        return 0.0 if f(0) >= 0 else brentq(f, 0, self.bracket(f), maxiter=1000)
 
 
 class Newton(Bisection):
@@ -235,7 +235,7 @@ class InfiniteOnOverflow(Bisection):
 
 class FewIterations(Bisection):
     def root(self, f):
-        return super().root(f, iterations=40)
+        return super().root(f, iterations=30)
 
 
 class FewNewtonSteps(Newton):

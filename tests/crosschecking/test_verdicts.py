@@ -68,7 +68,7 @@ def test_no_right_candidate_is_blamed(instance):
 def test_the_unit_of_the_weights_changes_no_step():
     instance = Instance([cover([1e6, 3e5]), pack([2e6, 5e6])], weights=[1e-3, 2e-3])
     scaled = suite._in_fair_units(instance)
-    assert scaled.weights.tolist() == [10, 20]
+    assert scaled.weights.tolist() == [10_000, 20_000]
     assert chase(scaled, engine="newton").x == pytest.approx(chase(instance).x, rel=1e-12, abs=0)
 
 

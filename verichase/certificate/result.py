@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 from os import PathLike, fspath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from verichase.certificate import checker
 from verichase.errors import InputError
+from verichase.result import Result
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
 
 @dataclass(frozen=True, repr=False)
-class CheckResult:
+class CheckResult(Result):
     """What a certificate proves, exactly, or the `reason` why it does not."""
 
     upward: Fraction | None = None
@@ -22,25 +26,18 @@ class CheckResult:
     reason: str | None = None
 
     @property
-    def ok(self) -> bool:
-        return self.reason is None
-
-    @property
     def exit_code(self) -> int:
-        return 0 if self.ok else 1
+        return 0 if self.reason is None else 1
 
     @property
     def ratio(self) -> Fraction | None:
         """An upper bound on the path's competitive ratio."""
         return self.upward / self.lower_bound if self.upward and self.lower_bound else None
 
-    def __bool__(self) -> bool:
-        return self.ok  # so that `assert check(...)` cannot pass on a failure
-
-    def _repr_html_(self) -> str:
+    def __rich__(self) -> "RenderableType":
         from verichase.report import terminal
 
-        return terminal.as_html(terminal.certificate(self))
+        return terminal.certificate(self)
 
     def __repr__(self) -> str:
         if self.upward is None or self.lower_bound is None:

@@ -151,7 +151,7 @@ def _numerics() -> Iterator[tuple[str, str, Instance]]:
     yield (
         "overflow",
         "exp overflowing on the first guess at y",
-        Instance([cover([1e6, 1])]),
+        Instance([cover([1e6, 1])], weights=[1e3, 1e3]),
     )
     yield (
         "large-multiplier",

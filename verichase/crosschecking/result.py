@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,11 @@ from verichase.formats import instance_json
 from verichase.formats.trace import row_request
 from verichase.instance import Instance
 from verichase.projection.conic import FALLBACK
+from verichase.result import Result
 from verichase.rows import Row
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
 _SHOWN = 8  # coordinates of a point, or rows of an instance
 
@@ -104,7 +108,7 @@ class Movement(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Crosscheck:
+class Crosscheck(Result):
     """The verdict on a candidate, and how much it rests on."""
 
     failure: Failure | None
@@ -123,11 +127,6 @@ class Crosscheck:
         return 1 if self.failure else 3 if self._undecided else 0
 
     @property
-    def ok(self) -> bool:
-        """Whether every answer was judged, and none was wrong."""
-        return self.exit_code == 0
-
-    @property
     def certified_ratio(self) -> float | None:
         """With `any_algorithm`: the candidate's largest ratio to an exact lower bound on OPT."""
         return max((m.candidate / m.lower for m in self._movements if m.lower), default=None)
@@ -140,6 +139,11 @@ class Crosscheck:
     @property
     def _total(self) -> Movement:
         return Movement(*(sum(m[k] for m in self._movements) for k in range(3)))
+
+    def __rich__(self) -> "RenderableType":
+        from verichase.report import crosscheck_terminal
+
+        return crosscheck_terminal.crosscheck(self)
 
     def __repr__(self) -> str:
         if self.failure:

@@ -17,7 +17,7 @@ from verichase.instance import Instance
 from verichase.rows import Kind
 
 _TAME = 1e3  # coefficients within this factor of 1 need no care from any algorithm
-_FASTEST = 1e6  # the largest coefᵢ / wᵢ in a default instance
+_FASTEST = 1e3  # the largest coefᵢ / wᵢ in a default instance
 
 
 class Question(NamedTuple):
@@ -58,7 +58,8 @@ def _random(examples: int, seed: int, wide: bool) -> list[Instance]:
 def _in_fair_units(instance: Instance) -> Instance:
     """Scaling all the weights changes no step, only the unit of the multipliers.
 
-    Choose it so that a multiplier which is right to an absolute 1e-15 meets the tolerance.
+    Choose it so that a multiplier which is right to an absolute 2e-12, where SciPy's root
+    finders stop by default, meets the tolerance.
     """
     rate = (instance.rows.coef / instance.weights[instance.rows.index]).max()
     if rate <= _FASTEST:

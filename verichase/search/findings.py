@@ -3,12 +3,16 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from verichase.claims.claim import Status, Verdict, exit_code
 from verichase.errors import InputError
 from verichase.formats import json_text
 from verichase.formats.files import PathName, write_atomically
+from verichase.result import Result
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +85,7 @@ class Finding:
 
 
 @dataclass(frozen=True, repr=False)
-class Search:
+class Search(Result):
     """A finding for each claim, by id. That no counterexample was found is evidence, not proof."""
 
     claims: dict[str, Finding]
@@ -91,20 +95,11 @@ class Search:
     def exit_code(self) -> int:
         return exit_code(finding.status for finding in self.claims.values())
 
-    @property
-    def ok(self) -> bool:
-        return self.exit_code == 0
+    def __rich__(self) -> "RenderableType":
+        from verichase.report import search_terminal
 
-    def __bool__(self) -> bool:
-        return self.ok  # so that `assert falsify(...)` cannot pass on a failure
-
-    def _repr_html_(self) -> str:
-        from verichase.report import search_terminal, terminal
-
-        shown = {
-            id: dict[str, str]() for id, f in self.claims.items() if f.status != "holds" or f.facts
-        }
-        return terminal.as_html(search_terminal.search(self, shown))
+        shown = (id for id, each in self.claims.items() if each.status != "holds" or each.facts)
+        return search_terminal.search(self, {id: {} for id in shown})
 
     def __repr__(self) -> str:
         trouble = [f for f in self.claims.values() if f.status in ("fails", "inconclusive")]
