@@ -47,9 +47,10 @@ def test_eq_3_4_is_undefined_on_a_coordinate_at_zero():
 
 
 def test_lemma_3_2_x_is_bounded_by_the_least_coefficient_not_by_the_current_one():
-    record = record_of(cover([1]), cover([2]))
-    assert record.after[1] > 1 / record.coef[1]
-    assert record.after.max() <= 1 / record.coef.min() + 1e-15
+    record = record_of(cover([1, 0]), cover([0, 1]))
+    assert record.fired.all() and record.aspect == 1
+    assert 0 not in record.index[record.entries(1)]  # so 1/c₀ is infinite at that step
+    assert record.after == pytest.approx(1 / record.coefficient_range[0])
 
 
 def test_lemma_3_4_the_sum_telescopes_to_the_difference():

@@ -5,7 +5,7 @@ dtype object, 60-digit numbers, so that any formula can be evaluated again at hi
 """
 
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -89,3 +89,10 @@ def precise(values: Any) -> Any:
 
 def floats(values: Any) -> Array:
     return np.asarray(values, dtype=float)
+
+
+def nine_digits(value: Rational, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A rational of any size in print. A bound must be rounded the way that keeps it true."""
+    context = Context(9, rounding)
+    rounded = context.divide(int(value.numerator), int(value.denominator)).normalize(context)
+    return f"{rounded:f}" if -5 < rounded.adjusted() < 12 else f"{rounded:g}"

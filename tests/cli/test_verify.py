@@ -48,6 +48,13 @@ def test_verify_then_check_then_tamper(tmp_path):
     assert outcome.code == 1 and "lower_bound is not" in outcome.out
 
 
+def test_printed_bounds_are_rounded_so_that_they_stay_true(tmp_path):
+    save(Instance([cover([3], rhs=2)]), tmp_path / "i.json")
+    cli("verify", tmp_path / "i.json", "--certificate", tmp_path / "c.json")
+    out = cli("check", tmp_path / "c.json").out
+    assert "at least 0.666666666\n" in out and "at most 1.00000001\n" in out
+
+
 def test_the_trace_has_a_line_for_each_row(tmp_path):
     cli("verify", "--trace", tmp_path / "t")
     start, *rows = map(json.loads, (tmp_path / "t").read_text().splitlines())

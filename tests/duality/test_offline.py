@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from tests.support import examples, public_file
-from verichase import Instance, Kind, cover, generate, load, pack, strategies, verify
+from verichase import Instance, Kind, chase, cover, generate, load, pack, strategies, verify
+from verichase.certificate.build import Certificate
 from verichase.duality import optimum, printed
 from verichase.duality.exact import Multipliers, certify
 from verichase.duality.first_order import approximate
@@ -55,6 +56,19 @@ def test_any_multipliers_become_a_feasible_dual():
     assert value(8.0, 2.0, 4.0) * 4 == 7
     assert value(1.0, 1.0, 1.0) == 1  # the objective is 2, and the worst load is 2
     assert value(1e-9, 5.0, 1e-9) == 0
+
+
+@pytest.mark.parametrize("time_limit", [0, 60])
+def test_a_distant_bound_does_not_spoil_the_dual(time_limit):
+    instance = Instance([cover([7.02])], weights=[3.58e-11], box=[1e20])
+    result = verify(instance, engine="newton", time_limit=time_limit)
+    assert result.optimum.lower == pytest.approx(3.58e-11 / 7.02, rel=1e-12, abs=0)
+
+
+def test_a_load_just_over_w_is_remembered_after_a_bound_takes_a_later_excess():
+    instance = Instance([cover([1]), pack([1]), cover([1])], box=[1])
+    guess = Multipliers(np.arange(3), np.arange(3), np.array([1 + 2**-40, 0.5, 2]))
+    assert Certificate(chase(instance, engine="newton"), certify(instance, guess)).check().ok
 
 
 def test_a_solver_that_returns_rubbish_only_widens_the_bracket(monkeypatch):

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Context, Decimal
 from fractions import Fraction
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
+import gmpy2
+
+from verichase.arithmetic import nine_digits
 from verichase.certificate import checker
 from verichase.errors import InputError
 from verichase.result import Result
@@ -42,19 +44,16 @@ class CheckResult(Result):
     def __repr__(self) -> str:
         if self.upward is None or self.lower_bound is None:
             return f"CheckResult(ok=False, reason={self.reason!r})"
-        upward, bound = approximate(self.upward), approximate(self.lower_bound)
+        upward, bound = nine_digits(self.upward), nine_digits(self.lower_bound)
         return f"CheckResult(ok=True, upward≈{upward}, lower_bound≈{bound})"
 
     def to_json(self) -> dict[str, Any]:
         names = ("upward", "lower_bound", "eps", "ratio")
         exact = {name: getattr(self, name) for name in names}
-        texts = {name: None if value is None else str(value) for name, value in exact.items()}
+        texts = {
+            name: None if value is None else str(gmpy2.mpq(value)) for name, value in exact.items()
+        }
         return {"ok": self.ok, "reason": self.reason, "steps": self.steps, **texts}
-
-
-def approximate(value: Fraction) -> str:
-    """Nine digits of a rational of any size."""
-    return f"{(Decimal(value.numerator) / value.denominator).normalize(Context(9)):f}"
 
 
 def judge(document: Callable[[], Any], name: str) -> CheckResult:

@@ -18,6 +18,10 @@ from verichase.rows import Kind
 from verichase.sparse import runs
 
 
+# An excess within this factor is rounding. Charged to a distant bound, it could cost everything.
+_A_HAIR = 1 + gmpy2.mpq(1, 10**10)
+
+
 @dataclass(frozen=True, eq=False)
 class Multipliers:
     """Row row[k], as written with its own rhs, gets value[k] > 0 at step[k]. Sorted by step."""
@@ -109,11 +113,11 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
             if running[i] < 0 or pinned_until[i] > t:
                 running[i] = 0
             elif running[i] > highest[i]:
-                if box[i] < math.inf and running[i] > exact(w[i]):
+                if box[i] < math.inf and running[i] > exact(w[i]) * _A_HAIR:
                     bounds[t][i] = excess = running[i] - exact(w[i])
                     value -= excess * exact(box[i])
                     running[i] -= excess
-                highest[i] = running[i]
+                highest[i] = max(highest[i], running[i])
 
     load = max((top / exact(w[i]) for i, top in enumerate(highest) if top), default=0)
     if value <= 0 or not load:

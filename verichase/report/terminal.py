@@ -2,13 +2,15 @@
 
 import io
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import TYPE_CHECKING
 
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from verichase.certificate.result import CheckResult, approximate
+from verichase.arithmetic import nine_digits
+from verichase.certificate.result import CheckResult
 from verichase.claims.claim import Verdict
 from verichase.duality.optimum import Optimum
 from verichase.projection.conic import FALLBACK
@@ -56,9 +58,10 @@ def verdicts(found: Iterable[Verdict]) -> RenderableType:
 def bracket(optimum: Optimum) -> str:
     if optimum.closed:
         return number(optimum.lower)
+    lower = nine_digits(optimum.dual.value, ROUND_FLOOR)
     if optimum.upper is None:
-        return f"at least {number(optimum.lower)}"
-    return f"between {number(optimum.lower)} and {number(optimum.upper)}"
+        return f"at least {lower}"
+    return f"between {lower} and {number(optimum.upper)}"
 
 
 def projections(run: "Run") -> str:
@@ -96,9 +99,12 @@ def certificate(result: CheckResult) -> RenderableType:
         return text(f"INVALID: {result.reason}", STYLES["fails"])
     proved = [
         ("path", f"{counted(result.steps or 0, 'step')}, feasible up to 1 + {result.eps}"),
-        ("upward movement", approximate(result.upward)),
-        ("offline optimum", f"at least {approximate(result.lower_bound)}"),
-        ("ratio", f"at most {approximate(result.ratio)}" if result.ratio else "none"),
+        ("upward movement", nine_digits(result.upward)),
+        ("offline optimum", f"at least {nine_digits(result.lower_bound, ROUND_FLOOR)}"),
+        (
+            "ratio",
+            f"at most {nine_digits(result.ratio, ROUND_CEILING)}" if result.ratio else "none",
+        ),
     ]
     return Group(
         table((), proved), "", text("The certificate is valid, in exact arithmetic.", "bold")

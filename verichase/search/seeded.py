@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 from unittest.mock import patch
 
 import hypothesis
@@ -13,6 +13,7 @@ from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
+_INTERNAL_NAMES = ("Constants", "CONSTANTS_CACHE", "_get_local_constants")
 _ONE_AT_A_TIME = threading.RLock()  # a Dask worker has threads, and the patch below is global
 
 
@@ -78,10 +79,17 @@ def _drive(
 def _without_local_constants() -> Iterator[None]:
     """Hypothesis mixes into its draws the literals of whichever modules are imported.
 
-    A seed would then mean different things in different processes. There is no setting for this.
+    A seed would then mean different things in different processes. There is no setting for this,
+    so it takes internal names. If they change, searches still run, and a test of `jobs` tells us.
     """
-    nothing = providers.Constants()  # type: ignore[attr-defined]
-    providers.CONSTANTS_CACHE.cache.clear()
-    with patch.object(providers, "_get_local_constants", lambda: nothing):
+    internal: Any = providers
+    if not all(hasattr(internal, name) for name in _INTERNAL_NAMES):
         yield
-    providers.CONSTANTS_CACHE.cache.clear()
+        return
+    nothing = internal.Constants()
+    internal.CONSTANTS_CACHE.cache.clear()
+    try:
+        with patch.object(internal, "_get_local_constants", lambda: nothing):
+            yield
+    finally:
+        internal.CONSTANTS_CACHE.cache.clear()
