@@ -214,6 +214,7 @@ def test_a_habit_changes_nothing(read, sample, habit):
     [
         ("matching", "person,case\n1,2\n", ("1", "2"), "line 1 was read as a title or header"),
         ("matching", "cats,toys\ntom,ball\ntom,yarn\n", ("cats", "toys"), "if it is a header"),
+        ("matching", "from,to\nann,bob\n1,2\n", ("ann", "bob"), "line 1 was read as a title"),
         ("matching", "u,v\nu,w\n", ("u", "v"), None),
         ("matching", "time,from,to\n9,a,b\n", ("a", "b"), "columns 2 and 3 are the ends"),
         ("matching", "a,b\n#tag,b\n", ("a", "b"), "line 2 was skipped as a comment"),

@@ -16,6 +16,10 @@ _COSTS = {"cost", "weight", "w", "length", "distance", "price", "load", "km"}
 _TIMES = {"time", "timestamp", "date", "datetime", "unixts", "ts"}
 
 
+def _names_ends(line: Line) -> bool:
+    return sum(bool(_END.fullmatch(word(cell))) for cell in line.cells) >= 2
+
+
 class EdgeList:
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
@@ -51,11 +55,13 @@ class EdgeList:
 
     def _is_heading(self, line: Line) -> bool:
         cells, rest = line.cells, self._sheet.lines[1:]
+        if any(len(x.cells) == self._width and _names_ends(x) for x in self._sheet.heading):
+            return False
         if len(cells) != self._width and len(cells) != 2 and rest:
             return not is_number(cells[0]) and (len(cells) == 1 or self._stands_apart(line))
         if not self._stands_apart(line):
             return False
-        if sum(bool(_END.fullmatch(word(cell))) for cell in cells) >= 2:
+        if _names_ends(line):
             return True
         # Otherwise it is a header if it has a word above a column of numbers.
         body = [other.cells for other in rest[-100:] if len(other.cells) == self._width]
@@ -140,5 +146,5 @@ class EdgeList:
 def has_edge_header(sheet: Sheet) -> bool:
     """Whether a header or a comment says that this is an edge list."""
     signs = r"(?i)%\s*(bip|sym|asym)\b|#.*(Edges:|FromNodeId)"
-    named = (sum(bool(_END.fullmatch(word(c))) for c in line.cells) for line in sheet.lines[:3])
-    return any(re.match(signs, text) for _, text in sheet.comments[:6]) or 2 in named
+    named = any(map(_names_ends, sheet.lines[:3]))
+    return any(re.match(signs, text) for _, text in sheet.comments[:6]) or named

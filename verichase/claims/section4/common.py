@@ -23,6 +23,10 @@ T = TypeVar("T")
 H = TypeVar("H", bound=History[Any])
 
 
+def is_random(history: History[Any]) -> bool:
+    return history.settings.rounding == "random"
+
+
 def at_step(t: int) -> Place:
     return {"step": t}
 

@@ -5,6 +5,7 @@ y, which is x scaled so that each job sums to 1, and W is the movement of y.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +22,13 @@ from verichase.claims.section4.common import (
     competitive,
     each_prefix,
     each_step,
+    is_random,
     once,
     validated,
 )
 
 Schedules = History[Jobs]
-_ABOUT, _PLACE = "load-balancing", "Section 4.3"
-
-
-def _is_random(history: Schedules) -> bool:
-    return history.settings.rounding == "random"
+_in_section = partial(claim, place="Section 4.3", about="load-balancing")
 
 
 def _tau(history: Schedules) -> float:
@@ -89,12 +87,10 @@ def _expected_recourse(history: Schedules) -> Array:
     return bound
 
 
-@claim(
+@_in_section(
     "section-4.3",
     "xᵗ meets (4.6) to (4.9), and its loads are at most (1 + δ) β OPTᵗ",
     constant="δ = ε/4, or 1 for the random scheme",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def point_is_in_body(history: Schedules) -> Iterator[Comparison]:
     profile, settings, optimum = _profile(history), history.settings, history.series("optimum")
@@ -105,63 +101,53 @@ def point_is_in_body(history: Schedules) -> Iterator[Comparison]:
         yield each_step(profile.L, (1 + settings.delta) * settings.beta * optimum)
 
 
-@claim(
-    "theorem-4.5.valid", "ψᵗ gives each live job one of its machines", place=_PLACE, about=_ABOUT
-)
+@_in_section("theorem-4.5.valid", "ψᵗ gives each live job one of its machines")
 def solution_assigns(history: Schedules) -> Comparison:
     return validated(history)
 
 
-@claim(
+@_in_section(
     "theorem-4.5",
     "(4.12), by our deterministic scheme: the makespan is at most (1 + 2δ/3) L + (1 + δ/3) P",
     constant="2 + δ",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def deterministic_makespan(history: Schedules) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         (L, P, *_), delta = _profile(history), history.settings.delta
         yield each_step(history.series("value"), (1 + 2 * delta / 3) * L + (1 + delta / 3) * P)
 
 
-@claim(
+@_in_section(
     "theorem-4.5.recourse",
     "(4.11), by our deterministic scheme: Rec ≤ K Tot",
     constant="K = 1620 (1 + ln n / ln(1 + δ/9)) / δ²",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def deterministic_recourse(history: Schedules) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         K = constants.K(history.settings.n, history.settings.delta)
         yield each_prefix(history.recourse(), K * history.movement)
 
 
-@claim(
+@_in_section(
     "theorem-4.5.random",
     "(4.14) with β, by our random scheme: on every run the makespan is at most "
     "τ (P + 2L) + 3 max(P, L)",
     constant="τ = 19 for n from 10 to 1,000",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def random_makespan(history: Schedules) -> Iterator[Comparison]:
-    if _is_random(history):
+    if is_random(history):
         L, P, *_ = _profile(history)
         yield each_step(history.series("value"), _tau(history) * (P + 2 * L) + 3 * np.maximum(P, L))
 
 
-@claim(
+@_in_section(
     "theorem-4.5.random-recourse",
     "(4.13), by our random scheme: Rec is at most the new draws, whose mean is at most W ≤ 2 Tot, "
     "plus the repairs; with the default τ, E Rec ≤ 4 Tot",
     constant="4",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def random_recourse(history: Schedules) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         return
     W, switches = _races(history)
     yield each_step(history.recourse(), history.recourse("sample") + history.recourse("backup"))
@@ -171,29 +157,25 @@ def random_recourse(history: Schedules) -> Iterator[Comparison]:
         yield at_most(_expected_recourse(history).sum(), 2 * W.sum())
 
 
-@claim(
+@_in_section(
     "corollary-4.6",
     "The makespan is at most (2 + ε) β OPTᵗ, or for the random scheme (6τ + 6) β OPTᵗ",
     constant="δ = ε/4, or 1",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def approximation(history: Schedules) -> Iterator[Comparison]:
     if history.analysis:
-        factor = 6 * _tau(history) + 6 if _is_random(history) else 2 + history.settings.eps
+        factor = 6 * _tau(history) + 6 if is_random(history) else 2 + history.settings.eps
         bound = factor * history.settings.beta * history.series("optimum")
         yield each_step(history.series("value"), bound)
 
 
-@claim(
+@_in_section(
     "corollary-4.6.recourse",
     "Rec ≤ 2K Q OPT, or for the random scheme E Rec ≤ 8 Q OPT",
     constant="Q = Q(ε/4, r), or Q(1, r)",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def competitive_recourse(history: Schedules) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         delta = history.settings.eps / 4
         K = constants.K(history.settings.n, delta)
         yield from competitive(history, history.recourse().sum(), 2 * K, delta)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Set
+from functools import partial
 
 import numpy as np
 
@@ -28,7 +29,8 @@ from verichase.claims.section4.common import (
 from verichase.claims.section4.matching_odds import failure_bracket, odds
 
 Matchings = History[Graph]
-_ABOUT, _PLACE, _APPENDIX = "matching", "Section 4.2", "Appendix C"
+_in_section = partial(claim, place="Section 4.2", about="matching")
+_in_appendix = partial(claim, place="Appendix C", about="matching")
 
 
 def _kappa(history: Matchings) -> float:
@@ -72,12 +74,10 @@ def _expected_churn(history: Matchings) -> Array:
     return churn
 
 
-@claim(
+@_in_section(
     "section-4.2",
     "xᵗ is a fractional matching of the live edges, with |xᵗ| ≥ β OPTᵗ / (1 + δ)",
     constant="δ = ε/2",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def point_is_in_body(history: Matchings) -> Iterator[Comparison]:
     settings = history.settings
@@ -88,17 +88,15 @@ def point_is_in_body(history: Matchings) -> Iterator[Comparison]:
         yield each_step(target, history.fractional_cost)
 
 
-@claim("theorem-4.3.valid", "Mᵗ is a matching of the live edges", place=_PLACE, about=_ABOUT)
+@_in_section("theorem-4.3.valid", "Mᵗ is a matching of the live edges")
 def solution_matches(history: Matchings) -> Comparison:
     return validated(history)
 
 
-@claim(
+@_in_appendix(
     "claim-C.3",
     "Pr[Γᵗ fails] ≤ n exp(−δ²κ/3), which with the printed κ is at most n^(−α−3)",
     constant="κ = ⌈100 (α + 4) ln n / δ²⌉",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def overflow_is_rare(history: Matchings) -> Comparison:
     n, delta = history.settings.n, history.settings.delta
@@ -107,12 +105,10 @@ def overflow_is_rare(history: Matchings) -> Comparison:
     return bracketed(*failure_bracket(history, ceiling), ceiling)
 
 
-@claim(
+@_in_appendix(
     "claim-C.4",
     "E Obj(zᵗ) = |xᵗ| / (1 + δ), and with the printed κ, conditioning on Γᵗ loses at most n^(−α−1)",
     constant="1 + δ",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def copies_are_heavy(history: Matchings) -> Iterator[Comparison]:
     size, weight = (
@@ -126,12 +122,10 @@ def copies_are_heavy(history: Matchings) -> Iterator[Comparison]:
         yield bracketed(0 * loss, loss, _power(history, 1))
 
 
-@claim(
+@_in_appendix(
     "lemma-C.1",
     "Hᵗ ⊆ Gᵗ has μ(Hᵗ) ≥ μ(Fᵗ), and E μ(Fᵗ) ≥ (1 − 1/√κ) |xᵗ|",
     constant="1/√κ ≤ δ/18 with the printed κ",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def stabilizer_is_rich(history: Matchings) -> Iterator[Comparison]:
     yield always(history, lambda now: now.choice.stabilizer <= now.live)
@@ -141,38 +135,28 @@ def stabilizer_is_rich(history: Matchings) -> Iterator[Comparison]:
     yield each_step((1 - loss) * size, odds(history).matching, size=size)
 
 
-@claim(
+@_in_appendix(
     "lemma-C.1.recourse",
     "Rec(H) ≤ Rec(F) + n² for each failure of Γ, and E Rec(F) ≤ κ Tot",
     constant="κ",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def stabilizer_is_stable(history: Matchings) -> Iterator[Comparison]:
     yield stabilizer_follows_sample(history)
     yield each_prefix(odds(history).sample_recourse, _kappa(history) * history.movement)
 
 
-@claim(
-    "lemma-C.2",
-    "Mᵗ ⊆ Hᵗ has |Mᵗ| ≥ k/(k + 1) · μ(Hᵗ)",
-    constant="k = ⌈2/δ⌉",
-    place=_APPENDIX,
-    about=_ABOUT,
-)
+@_in_appendix("lemma-C.2", "Mᵗ ⊆ Hᵗ has |Mᵗ| ≥ k/(k + 1) · μ(Hᵗ)", constant="k = ⌈2/δ⌉")
 def nearly_maximum(history: Matchings) -> Iterator[Comparison]:
     k = constants.k(history.settings.delta)
     yield always(history, lambda now: now.choice.solution <= now.choice.stabilizer)
     yield each_step(k / (k + 1) * _largest(history)[1], history.series("value"))
 
 
-@claim(
+@_in_appendix(
     "lemma-C.2.recourse",
     "An insertion into H changes at most 2k − 1 edges of M and a deletion 4k − 1; "
     "in all, Rec(M) ≤ (2k − 1) insertions + deletions",
     constant="k = ⌈2/δ⌉",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def paths_are_short(history: Matchings) -> Iterator[Comparison]:
     k, recourse = constants.k(history.settings.delta), history.recourse()
@@ -182,12 +166,10 @@ def paths_are_short(history: Matchings) -> Iterator[Comparison]:
     yield each_prefix(recourse, (2 * k - 1) * added + removed)
 
 
-@claim(
+@_in_section(
     "theorem-4.3",
     "(4.5): by Lemmas C.1 and C.2, E |Mᵗ| ≥ (1 − δ) |xᵗ| with the printed κ",
     constant="1 − δ",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def expected_size(history: Matchings) -> Iterator[Comparison]:
     if not history.tuned:
@@ -197,12 +179,10 @@ def expected_size(history: Matchings) -> Iterator[Comparison]:
         yield each_step((1 - history.settings.delta) * size, _expected_size(history), size=size)
 
 
-@claim(
+@_in_section(
     "theorem-4.3.recourse",
     "(4.4): by Lemmas C.1 and C.2, E Rec(M) ≤ (2k − 1) (κ Tot + T n^(−α−1)) with the printed κ",
     constant="(2k − 1) κ",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def expected_recourse(history: Matchings) -> Iterator[Comparison]:
     if not history.tuned:
@@ -212,13 +192,7 @@ def expected_recourse(history: Matchings) -> Iterator[Comparison]:
         yield each_prefix(_expected_churn(history), allowed)
 
 
-@claim(
-    "corollary-4.4",
-    "By Theorem 4.3, E |Mᵗ| ≥ (1 − ε) β OPTᵗ",
-    constant="δ = ε/2",
-    place=_PLACE,
-    about=_ABOUT,
-)
+@_in_section("corollary-4.4", "By Theorem 4.3, E |Mᵗ| ≥ (1 − ε) β OPTᵗ", constant="δ = ε/2")
 def approximation(history: Matchings) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
         yield from expected_size.comparisons(history)
@@ -226,12 +200,10 @@ def approximation(history: Matchings) -> Iterator[Comparison]:
         yield each_step(target, _expected_size(history))
 
 
-@claim(
+@_in_section(
     "corollary-4.4.recourse",
     "By Theorem 4.3, E Rec(M) ≤ (2k − 1) (2κ Q OPT + T n^(−α−1))",
     constant="Q = Q(ε/2, d)",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def competitive_recourse(history: Matchings) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:

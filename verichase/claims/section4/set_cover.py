@@ -1,6 +1,7 @@
 """Section 4.1 and Appendix B. The chase runs with δ = eps."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,17 +19,15 @@ from verichase.claims.section4.common import (
     competitive,
     each_prefix,
     each_step,
+    is_random,
     once,
     validated,
 )
 from verichase.sparse import ranges, row_sums
 
 Covers = History[Universe]
-_ABOUT, _PLACE, _APPENDIX = "set-cover", "Section 4.1", "Appendix B"
-
-
-def _is_random(history: Covers) -> bool:
-    return history.settings.rounding == "random"
+_in_section = partial(claim, place="Section 4.1", about="set-cover")
+_in_appendix = partial(claim, place="Appendix B", about="set-cover")
 
 
 def _lambda(history: Covers) -> float:
@@ -94,13 +93,7 @@ def _expected(history: Covers) -> _Expected:
     return _Expected(*columns(rows, 4))
 
 
-@claim(
-    "section-4.1",
-    "xᵗ covers every element, and c·xᵗ ≤ (1 + δ) β OPTᵗ",
-    constant="δ = ε",
-    place=_PLACE,
-    about=_ABOUT,
-)
+@_in_section("section-4.1", "xᵗ covers every element, and c·xᵗ ≤ (1 + δ) β OPTᵗ", constant="δ = ε")
 def point_is_in_body(history: Covers) -> Iterator[Comparison]:
     settings = history.settings
     yield each_step(1, _least_coverage(history))
@@ -109,42 +102,32 @@ def point_is_in_body(history: Covers) -> Iterator[Comparison]:
         yield each_step(history.fractional_cost, budget)
 
 
-@claim("theorem-4.1.valid", "Sᵗ covers every element", place=_PLACE, about=_ABOUT)
+@_in_section("theorem-4.1.valid", "Sᵗ covers every element")
 def solution_covers(history: Covers) -> Comparison:
     return validated(history)
 
 
-@claim(
-    "theorem-4.1",
-    "Threshold rounding: c(Sᵗ) ≤ 2f c·xᵗ",
-    constant="2f",
-    place=_PLACE,
-    about=_ABOUT,
-)
+@_in_section("theorem-4.1", "Threshold rounding: c(Sᵗ) ≤ 2f c·xᵗ", constant="2f")
 def threshold_cost(history: Covers) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         factor = 2 * history.constants["f"]
         yield each_step(history.series("value"), factor * history.fractional_cost)
 
 
-@claim(
+@_in_section(
     "theorem-4.1.recourse",
     "Threshold rounding: the recourse is at most 2f times the movement of x",
     constant="2f",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def threshold_recourse(history: Covers) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         yield each_prefix(history.recourse(), 2 * history.constants["f"] * history.movement)
 
 
-@claim(
+@_in_appendix(
     "appendix-B.thresholds",
     "Threshold rounding: {i : xᵢ ≥ 1/f} ⊆ Sᵗ ⊆ {i : xᵢ ≥ 1/2f}",
     constant="1/f and 1/2f",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def between_thresholds(history: Covers) -> Iterator[Comparison]:
     def sandwiched(now: Moment) -> bool:
@@ -152,45 +135,37 @@ def between_thresholds(history: Covers) -> Iterator[Comparison]:
         large = set(np.flatnonzero(now.x >= (1 + TOLERANCE) / f).tolist())
         return large <= bought and bool((now.x[list(bought)] >= 1 / (2 * f)).all())
 
-    if not _is_random(history):
+    if not is_random(history):
         yield always(history, sandwiched)
 
 
-@claim(
+@_in_appendix(
     "appendix-B.sample",
     "E c(Rᵗ) ≤ λ c·xᵗ and E |Rᵗ ⊕ Rᵗ⁻¹| ≤ λ ‖xᵗ − xᵗ⁻¹‖₁",
     constant="λ = α ln n",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def sample_is_small(history: Covers) -> Iterator[Comparison]:
-    if _is_random(history):
+    if is_random(history):
         expected, rate = _expected(history), _lambda(history)
         yield each_step(expected.sample_cost, rate * history.fractional_cost)
         yield each_step(expected.sample_recourse, rate * history.movement, size=1)
 
 
-@claim(
-    "appendix-B.miss",
-    "Rᵗ misses an element with probability at most n^(−α)",
-    constant="n^(−α)",
-    place=_APPENDIX,
-    about=_ABOUT,
+@_in_appendix(
+    "appendix-B.miss", "Rᵗ misses an element with probability at most n^(−α)", constant="n^(−α)"
 )
 def misses_are_rare(history: Covers) -> Iterator[Comparison]:
     """The two probabilities can underflow, so their logarithms are compared."""
-    if _is_random(history):
+    if is_random(history):
         yield each_step(_lambda(history), history.constants["lambda"] * _least_coverage(history))
 
 
-@claim(
+@_in_appendix(
     "appendix-B.backup",
     "Sᵗ is Rᵗ and a cheapest set for each element that Rᵗ misses, which costs at most c·xᵗ",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def backups_are_cheap(history: Covers) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         return
     sets_of = history.problem.sets_of
 
@@ -205,16 +180,14 @@ def backups_are_cheap(history: Covers) -> Iterator[Comparison]:
     yield each_step(np.array(dearest), history.fractional_cost)
 
 
-@claim(
+@_in_section(
     "theorem-4.1.random",
     "(4.2): E c(Rᵗ) + Σᵤ Pr[u is missed] c(S(u)), which bounds E c(Sᵗ), is at most "
     "(λ + n^(1−α)) c·xᵗ",
     constant="λ + n^(1−α)",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def random_cost(history: Covers) -> Iterator[Comparison]:
-    if _is_random(history):
+    if is_random(history):
         expected, factor = _expected(history), _random_factor(history)
         yield each_step(
             expected.sample_cost + expected.backup_cost, factor * history.fractional_cost
@@ -225,16 +198,14 @@ def _random_factor(history: Covers) -> float:
     return _lambda(history) + history.settings.n * _rarely(history)
 
 
-@claim(
+@_in_section(
     "theorem-4.1.random-recourse",
     "(4.1) repaired: the expected changes of R and of the missed elements, which bound E Rec, are "
     "at most λ Tot + 2T n^(1−α), and at fixed costs at most λ (1 + n^(1−α)) Tot + T n^(−α)",
     constant="λ and 2n^(1−α)",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def random_recourse(history: Covers) -> Iterator[Comparison]:
-    if not _is_random(history):
+    if not is_random(history):
         return
     expected, moved = _expected(history), _lambda(history) * history.movement
     recourse = expected.sample_recourse + expected.backup_recourse
@@ -244,34 +215,30 @@ def random_recourse(history: Covers) -> Iterator[Comparison]:
         yield each_prefix(recourse, (1 + misses) * moved + _rarely(history))
 
 
-@claim(
+@_in_section(
     "corollary-4.2",
     "c(Sᵗ) ≤ 2f (1 + ε) β OPTᵗ, or in expectation (λ + n^(1−α)) (1 + ε) β OPTᵗ",
     constant="2f (1 + ε) β",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def approximation(history: Covers) -> Iterator[Comparison]:
     if not history.analysis:
         return
     budget = (1 + history.settings.eps) * history.settings.beta * history.series("optimum")
-    if _is_random(history):
+    if is_random(history):
         cost = _expected(history).sample_cost + _expected(history).backup_cost
         yield each_step(cost, _random_factor(history) * budget)
     else:
         yield each_step(history.series("value"), 2 * history.constants["f"] * budget)
 
 
-@claim(
+@_in_section(
     "corollary-4.2.recourse",
     "Rec ≤ 4f Q OPT, or in expectation 2λ Q OPT + 2T n^(1−α)",
     constant="Q = Q(ε, f)",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def competitive_recourse(history: Covers) -> Iterator[Comparison]:
     settings = history.settings
-    if not _is_random(history):
+    if not is_random(history):
         factor = 4 * history.constants["f"]
         return competitive(history, history.recourse().sum(), factor, settings.eps)
     recourse = (_expected(history).sample_recourse + _expected(history).backup_recourse).sum()

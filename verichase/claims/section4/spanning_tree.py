@@ -1,6 +1,7 @@
 """Section 4.4 and Appendix D, with δ = eps / 4 and a forest where the graph is disconnected."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -31,7 +32,8 @@ from verichase.claims.section4.forest_odds import (
 )
 
 Forests = History[Graph]
-_ABOUT, _PLACE, _APPENDIX = "spanning-tree", "Section 4.4", "Appendix D"
+_in_section = partial(claim, place="Section 4.4", about="spanning-tree")
+_in_appendix = partial(claim, place="Appendix D", about="spanning-tree")
 
 
 def _L(history: Forests) -> float:
@@ -51,12 +53,10 @@ def _expected_churn(history: Forests) -> Array:
     return churn
 
 
-@claim(
+@_in_section(
     "section-4.4",
     "xᵗ crosses every cut of every component at least once, and c·xᵗ ≤ (1 + δ) β OPTᵗ",
     constant="δ = ε/4",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def point_is_in_body(history: Forests) -> Iterator[Comparison]:
     settings, joins = history.settings, np.diff(forests(history)[0], prepend=0)
@@ -72,30 +72,22 @@ def point_is_in_body(history: Forests) -> Iterator[Comparison]:
         yield each_step(history.fractional_cost, budget)
 
 
-@claim("theorem-4.7.valid", "Tᵗ is a spanning forest of Gᵗ", place=_PLACE, about=_ABOUT)
+@_in_section("theorem-4.7.valid", "Tᵗ is a spanning forest of Gᵗ")
 def solution_spans(history: Forests) -> Comparison:
     return validated(history)
 
 
-@claim(
-    "claim-D.3",
-    "Pr[Γᵗ fails] ≤ n^(−α−3)",
-    constant="γ = 100 and δ ≤ 1",
-    place=_APPENDIX,
-    about=_ABOUT,
-)
+@_in_appendix("claim-D.3", "Pr[Γᵗ fails] ≤ n^(−α−3)", constant="γ = 100 and δ ≤ 1")
 def failure_is_rare(history: Forests) -> Iterator[Comparison]:
     if not history.tuned:
         low, high = failure_bracket(history)
         yield bracketed(low, high, _rarely(history))
 
 
-@claim(
+@_in_appendix(
     "lemma-D.1",
     "On every run Hᵗ ⊆ Gᵗ holds a spanning forest of cost at most (2 + δ) c·xᵗ",
     constant="2 + δ",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def stabilizer_is_cheap(history: Forests) -> Iterator[Comparison]:
     needed, _, size, cost = forests(history)
@@ -104,70 +96,50 @@ def stabilizer_is_cheap(history: Forests) -> Iterator[Comparison]:
     yield each_step(cost, (2 + history.settings.delta) * history.fractional_cost)
 
 
-@claim(
+@_in_appendix(
     "lemma-D.1.gap",
     "The minimum spanning forest costs at most 2 (1 − 1/n) c·xᵗ",
     constant="2 (1 − 1/n)",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def gap_is_two(history: Forests) -> Comparison:
     gap = 2 * (1 - 1 / history.settings.n)
     return each_step(forests(history)[1], gap * history.fractional_cost)
 
 
-@claim(
+@_in_appendix(
     "lemma-D.1.recourse",
     "Rec(H) ≤ Rec(F) + n² for each failure of Γ, and E Rec(F) ≤ L Tot",
     constant="L = 100 γ (α + 3) ln n / δ²",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def stabilizer_is_stable(history: Forests) -> Iterator[Comparison]:
     yield stabilizer_follows_sample(history)
     yield each_prefix(sample_recourse(history), _L(history) * history.movement)
 
 
-@claim(
+@_in_appendix(
     "lemma-D.2",
     "Dropping the dearest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ",
-    place=_APPENDIX,
-    about=_ABOUT,
 )
 def forest_is_minimum(history: Forests) -> Iterator[Comparison]:
     yield always(history, lambda now: now.choice.solution <= now.choice.stabilizer)
     yield equal(history.series("value"), forests(history)[3], where=at_step)
 
 
-@claim(
-    "lemma-D.2.recourse",
-    "One update of H changes at most 2 edges of T",
-    constant="2",
-    place=_APPENDIX,
-    about=_ABOUT,
-)
+@_in_appendix("lemma-D.2.recourse", "One update of H changes at most 2 edges of T", constant="2")
 def exchanges_are_single(history: Forests) -> Comparison:
     return each_step(history.recourse(), 2 * history.recourse("stabilizer"))
 
 
-@claim(
-    "theorem-4.7",
-    "(4.17): c(Tᵗ) ≤ (2 + δ) c·xᵗ on every run",
-    constant="2 + δ",
-    place=_PLACE,
-    about=_ABOUT,
-)
+@_in_section("theorem-4.7", "(4.17): c(Tᵗ) ≤ (2 + δ) c·xᵗ on every run", constant="2 + δ")
 def tree_is_cheap(history: Forests) -> Comparison:
     factor = 2 + history.settings.delta
     return each_step(history.series("value"), factor * history.fractional_cost)
 
 
-@claim(
+@_in_section(
     "theorem-4.7.recourse",
     "(4.16): by Lemmas D.1 and D.2, E Rec(T) ≤ 2L Tot + 2T n^(−α−1)",
     constant="2L, with γ = 100 and δ ≤ 1",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def expected_recourse(history: Forests) -> Iterator[Comparison]:
     if not history.tuned:
@@ -177,25 +149,17 @@ def expected_recourse(history: Forests) -> Iterator[Comparison]:
         yield each_prefix(_expected_churn(history), allowed)
 
 
-@claim(
-    "corollary-4.8",
-    "c(Tᵗ) ≤ (2 + ε) β OPTᵗ on every run",
-    constant="δ = ε/4",
-    place=_PLACE,
-    about=_ABOUT,
-)
+@_in_section("corollary-4.8", "c(Tᵗ) ≤ (2 + ε) β OPTᵗ on every run", constant="δ = ε/4")
 def approximation(history: Forests) -> Iterator[Comparison]:
     if history.analysis:
         factor = (2 + history.settings.eps) * history.settings.beta
         yield each_step(history.series("value"), factor * forests(history)[1])
 
 
-@claim(
+@_in_section(
     "corollary-4.8.recourse",
     "By Theorem 4.7, E Rec(T) ≤ 4L Q OPT + 2T n^(−α−1)",
     constant="Q = Q(ε/4, d)",
-    place=_PLACE,
-    about=_ABOUT,
 )
 def competitive_recourse(history: Forests) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
