@@ -157,6 +157,7 @@ MPS = (SAMPLES / "mixed.mps").read_text()
     ("text", "message"),
     [
         ("", "empty"),
+        ("1 1\n5\x00\n1 1 ", "line 2: there is a NUL byte"),
         (b"\x89PNG" + bytes(20), "not a text file"),
         (gzip.compress(MPS.encode())[:-20], "cut off"),
         (instance_text()[:-3], "line 1, column .* cut off"),

@@ -13,7 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from verichase.arithmetic import DIGITS, TOLERANCE, floats
+from verichase.arithmetic import DIGITS, TOLERANCE, Array, floats
+
+_BLOCK = 2**16  # inequalities at a time, which bounds the memory
 
 Place = Mapping[str, Any]
 Where = Place | Callable[[int], Place] | None
@@ -65,6 +67,18 @@ def _compare(lhs: Any, rhs: Any, size: Any, where: Where, *, equality: bool) -> 
     lhs, rhs, size = (side.reshape(-1) for side in np.broadcast_arrays(lhs, rhs, size))
     if not len(lhs):
         return Comparison()
+    blocks = (slice(first, first + _BLOCK) for first in range(0, len(lhs), _BLOCK))
+    slack = np.concatenate([_slack(lhs[b], rhs[b], size[b], equality) for b in blocks])
+    k = int(np.nanargmin(slack) if (slack < -TOLERANCE).any() else slack.argmin())
+
+    place = where(k) if callable(where) else where
+    if place is None:
+        place = {"position": k} if len(lhs) > 1 else {}
+    note = "a side is not finite, or is compared with 0 and no size" if np.isnan(slack[k]) else ""
+    return Comparison(len(lhs), float(slack[k]) + 0.0, float(lhs[k]), float(rhs[k]), place, note)
+
+
+def _slack(lhs: Array, rhs: Array, size: Array, equality: bool) -> Array:
     with np.errstate(all="ignore"):  # what is not finite becomes a slack of NaN
         gap = rhs - lhs
         noise = np.abs(size) * (10.0 ** (12 - DIGITS) if gap.dtype == object else 1e-4)
@@ -76,10 +90,4 @@ def _compare(lhs: Any, rhs: Any, size: Any, where: Where, *, equality: bool) -> 
     missed = np.flatnonzero(slack < -TOLERANCE)
     unscaled = (size[missed] == 0) & ((lhs[missed] == 0) | (rhs[missed] == 0))
     slack[missed[unscaled & (np.abs(gap[missed]) <= TOLERANCE)]] = np.nan
-    k = int(np.nanargmin(slack) if (slack < -TOLERANCE).any() else slack.argmin())
-
-    place = where(k) if callable(where) else where
-    if place is None:
-        place = {"position": k} if len(lhs) > 1 else {}
-    note = "a side is not finite, or is compared with 0 and no size" if np.isnan(slack[k]) else ""
-    return Comparison(len(lhs), float(slack[k]) + 0.0, float(lhs[k]), float(rhs[k]), place, note)
+    return slack

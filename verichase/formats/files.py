@@ -67,8 +67,13 @@ def _decode(data: bytearray, notices: list[str]) -> str:
         if data.startswith(mark):
             raise InputError(f"this is {what}; save it as plain text, or compress it with gzip")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 0 in data[:200]:  # UTF-16 puts a zero beside every ASCII character
-        encoding = "utf-16-be" if data.index(0) % 2 == 0 else "utf-16-le"
+    if encoding is None and 0 in data:
+        head = data[:2000]
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if 5 * abs(even - odd) < len(head):  # UTF-16 puts a zero beside every ASCII character
+            line = data.count(b"\n", 0, data.index(0)) + 1
+            raise InputError(f"line {line}: there is a NUL byte, so this is not plain text")
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
