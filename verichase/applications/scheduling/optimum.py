@@ -69,16 +69,15 @@ class Relaxed(NamedTuple):
 
 def _relax(pairs: Pairs, unit: float) -> Relaxed:
     """Solve the LP, and check it: any weights w on the machines give T ≥ Σⱼ minᵢ wᵢpᵢⱼ / Σw."""
-    for method in ("simplex", "ipm"):
-        solution, duals = pairs.program(unit).solve(solver=method)
-        x, w = solution[:-1], duals[len(pairs.first) :]
-        totals = np.bincount(pairs.job, x)
-        if totals.min() > 0 and w.sum() > 0:
-            x = x / totals[pairs.job]
-            upper = float(np.bincount(pairs.machine, pairs.load * x).max())
-            lower = np.minimum.reduceat(w[pairs.machine] * pairs.load, pairs.first).sum() / w.sum()
-            if upper - lower <= GAP * max(lower, unit):
-                return Relaxed(pairs, x, upper)
+    solution, duals = pairs.program(unit).solve(solver="simplex")
+    x, w = solution[:-1], duals[len(pairs.first) :]
+    totals = np.bincount(pairs.job, x)
+    if totals.min() > 0 and w.sum() > 0:
+        x = x / totals[pairs.job]
+        upper = float(np.bincount(pairs.machine, pairs.load * x).max())
+        lower = np.minimum.reduceat(w[pairs.machine] * pairs.load, pairs.first).sum() / w.sum()
+        if upper - lower <= GAP * max(lower, unit):
+            return Relaxed(pairs, x, upper)
     raise InconclusiveError("the LP for the makespan was not solved to its tolerance")
 
 
