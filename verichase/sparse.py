@@ -15,7 +15,7 @@ class Buffer:
     def __init__(self, dtype: Any, *initial: Any) -> None:
         self._data = np.empty(16, dtype)
         self.size = 0
-        self.extend(initial)
+        self.extend(list(initial))
 
     def append(self, value: Any) -> None:
         self._reserve(self.size + 1)

@@ -4,6 +4,7 @@ Each whole run takes place in a process of its own. Times are CPU times, except 
 """
 
 import argparse
+import math
 import multiprocessing
 import resource
 import tempfile
@@ -15,7 +16,9 @@ from statistics import median
 import numpy as np
 
 import verichase
+from tests.support import DATA
 from verichase import Instance, Kind, cover, generate
+from verichase.applications import set_cover
 from verichase.projection import make_engine
 from verichase.variant import PAPER
 
@@ -147,6 +150,17 @@ def million(cap):
     report(work, f"{peak / 1e9:.2f} GB", "under 2 GB", f"{seconds:.0f} s")
 
 
+def bracket(cap):
+    file = DATA / "set-cover" / "scp41.txt"
+    if not file.exists():
+        print(f"Skipped the bracket: {file.name} is absent; set VERICHASE_DATA to its folder.")
+        return
+    optimum = set_cover(file, window=50, time_limit=60).verification.optimum
+    gap = "no plan" if optimum.upper is None else f"{optimum.upper / optimum.lower - 1:.1%}"
+    detail = f"{optimum.lower:.2f} to {optimum.upper or math.inf:.2f}"
+    report("The offline bracket on `scp41.txt --window 50`, in 60 s", gap, "5%", detail)
+
+
 def campaign(cap):
     ids = [c.id for c in verichase.all_claims() if c.about == "run" and not c.as_printed]
     seconds, results = [], []
@@ -159,7 +173,9 @@ def campaign(cap):
     report("A campaign on 2 cores", f"{seconds[0] / seconds[1]:.2f}×", "1.7×", detail)
 
 
-BENCHMARKS = {each.__name__: each for each in (projections, whole, scaling, million, campaign)}
+BENCHMARKS = {
+    each.__name__: each for each in (projections, whole, scaling, million, bracket, campaign)
+}
 
 
 def main():

@@ -94,6 +94,7 @@ def test_a_program_that_is_too_large_is_skipped_with_a_notice(monkeypatch):
     result = verify(generate("worked-example"), engine="newton")
     assert "over the limit" in result.notices[0]
     assert 0 < result.optimum.lower < 1.75
+    assert bracket(Instance([cover([1, 2], rhs=6), cover([1, 1])])).lower == 3  # the dearest row
 
 
 @pytest.mark.parametrize("kind", ["random", "random-bodies", "paging"])
@@ -101,7 +102,7 @@ def test_the_first_order_method_brackets_the_optimum(kind, monkeypatch):
     monkeypatch.setattr("verichase.duality.first_order._ITERATIONS", 2000)
     instance = generate(kind, steps=20)
     exact, lp = printed.primal(instance).solve(solver="HIGHS"), SparseProgram(Stages(instance))
-    x, duals = approximate(lp, math.inf)
+    x, duals = approximate(lp, math.inf, math.inf)
     lower = certify(instance, lp.multipliers(trimmed_duals(lp, duals))).value
     upper = lp.plan(feasible_point(lp, x, math.inf)).cost
     assert 0.99 * exact <= lower <= exact + 1e-7

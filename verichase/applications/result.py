@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,7 +11,13 @@ from verichase.applications.history import History
 from verichase.applications.problem import Problem
 from verichase.arithmetic import Array
 from verichase.claims.claim import Verdict, exit_code
+from verichase.formats.files import PathName
+from verichase.result import Result
 from verichase.verification import Verification
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from rich.console import RenderableType
 
 TIME_LIMIT = 10.0
 
@@ -46,7 +52,7 @@ class Series:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ApplicationResult:
+class ApplicationResult(Result):
     """A finished run. `claims` has Section 3's verdicts, by id, and then Section 4's."""
 
     history: History[Problem]
@@ -60,11 +66,6 @@ class ApplicationResult:
     def exit_code(self) -> int:
         statuses = [verdict.status for verdict in self.claims.values()]
         return exit_code([*statuses, self.audit.status] if self.audit else statuses)
-
-    @property
-    def ok(self) -> bool:
-        """Whether nothing fails and nothing is inconclusive."""
-        return self.exit_code == 0
 
     @property
     def problem(self) -> str:
@@ -124,6 +125,23 @@ class ApplicationResult:
             from_scratch=int(_last(series.from_scratch)),
             lower_bound=self.verification.optimum.lower,
         )
+
+    def save_report(self, path: PathName, title: str | None = None) -> None:
+        """Write one HTML page that works offline."""
+        from verichase.report import html
+
+        html.save(path, title or self.problem, self.verification, self)
+
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "recourse") -> "Axes":
+        """Draw the "recourse" or the "quality" on `ax`, or on new axes, and return them."""
+        from verichase.report import plots
+
+        return plots.draw(plots.APPLICATION, kind, self, ax)
+
+    def __rich__(self) -> "RenderableType":
+        from verichase.report import application_terminal
+
+        return application_terminal.application(self)
 
     def __repr__(self) -> str:
         return (

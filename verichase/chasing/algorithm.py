@@ -1,8 +1,10 @@
 """The algorithm of Section 3.1: answer each violated row with a KL projection."""
 
+import math
+
 import numpy as np
 
-from verichase.arithmetic import ROUNDING, Array, Real, floats
+from verichase.arithmetic import ROUNDING, Array, Real
 from verichase.chasing.record import Record, Recorder
 from verichase.errors import InconclusiveError
 from verichase.projection import Engine, Projection
@@ -40,10 +42,9 @@ class Algorithm:
         fired = answer is not None
         if answer is None:
             answer = Projection(before, self._zero)
-        elif not np.isfinite(floats(answer.x).sum() + float(answer.multiplier)):
+        elif not math.isfinite(coef.dot(answer.x) + answer.multiplier):
             raise InconclusiveError(f"step {step}: the projection is not finite")
-        place = {"step": step, "source": source, "divisor": divisor}
-        self.recorder.add(index, coef, before, answer, kind=kind, fired=fired, **place)
+        self.recorder.add((kind, fired, step, source, divisor), index, coef, before, answer)
         self.x[index] = answer.x
         return fired
 

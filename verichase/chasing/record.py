@@ -1,7 +1,7 @@
 """The record of the halfspace algorithm: every row that it was fed, and what that changed."""
 
 from collections import Counter
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -115,41 +115,62 @@ class Record:
         return dict(Counter(self.solver[self.fired & (self.kind != Kind.ZERO)].tolist()))
 
 
-_BY_ENTRY = ("index", "coef", "before", "after")
-
-
 class Recorder:
     """A Record that is still growing."""
 
     def __init__(self, dtype: Any) -> None:
-        dtypes = {"kind": np.int8, "fired": bool, "solver": object, "index": np.int32}
-        dtypes |= dict.fromkeys(("step", "source", "start"), np.int64)
-        dtypes |= dict.fromkeys(("divisor", "point_error", "multiplier_error"), float)
-        self._columns = {f.name: Buffer(dtypes.get(f.name, dtype)) for f in fields(Record)[2:]}
-        self._columns["start"].append(0)
+        place = [
+            ("kind", np.int8),
+            ("fired", bool),
+            ("step", int),
+            ("source", int),
+            ("divisor", float),
+        ]
+        answer = list(zip(Projection._fields[1:], (dtype, object, float, float), strict=True))
+        self._rounds, self._start = (
+            Buffer(np.dtype(place + answer, align=True)),
+            Buffer(np.int64, 0),
+        )
+        self._index = Buffer(np.int32)
+        self._coef, self._before, self._after = Buffer(dtype), Buffer(dtype), Buffer(dtype)
 
     def __len__(self) -> int:
-        return self._columns["kind"].size
+        return self._rounds.size
 
     def add(
-        self, index: Array, coef: Array, before: Array, answer: Projection, **by_round: Any
+        self,
+        place: tuple[int, bool, int, int, float],
+        index: Array,
+        coef: Array,
+        before: Array,
+        answer: Projection,
     ) -> None:
-        columns = self._columns
-        for name, values in zip(_BY_ENTRY, (index, coef, before, answer.x), strict=True):
-            columns[name].extend(values)
-        columns["start"].append(columns["index"].size)
-        for name, value in zip(answer._fields[1:], answer[1:], strict=True):
-            columns[name].append(value)
-        for name, value in by_round.items():
-            columns[name].append(value)
+        """`place` is the round's kind, fired, step, source and divisor."""
+        self._index.extend(index)
+        self._coef.extend(coef)
+        self._before.extend(before)
+        self._after.extend(answer.x)
+        self._start.append(self._index.size)
+        self._rounds.append(place + answer[1:])
 
     def undo(self, rounds: int, x: Array) -> None:
         """Forget every round but the first `rounds`, and put x back where it then was."""
-        kept = int(self._columns["start"].values[rounds])
-        index, first = np.unique(self._columns["index"].values[kept:], return_index=True)
-        x[index] = self._columns["before"].values[kept:][first]
-        for name, column in self._columns.items():
-            column.size = kept if name in _BY_ENTRY else rounds + (name == "start")
+        kept = int(self._start.values[rounds])
+        # An interrupted `add` may have left the buffers at different lengths.
+        index, first = np.unique(self._index.values[kept : self._before.size], return_index=True)
+        x[index] = self._before.values[kept:][first]
+        self._rounds.size, self._start.size = rounds, rounds + 1
+        self._index.size = self._coef.size = self._before.size = self._after.size = kept
 
     def snapshot(self, weights: Array, eps: Real) -> Record:
-        return Record(weights, eps, **{k: column.frozen() for k, column in self._columns.items()})
+        rounds = self._rounds.frozen()
+        return Record(
+            weights,
+            eps,
+            **{name: rounds[name] for name in rounds.dtype.names or ()},
+            start=self._start.frozen(),
+            index=self._index.frozen(),
+            coef=self._coef.frozen(),
+            before=self._before.frozen(),
+            after=self._after.frozen(),
+        )

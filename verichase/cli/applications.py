@@ -16,7 +16,6 @@ from verichase.cli.output import finish, progress_bar
 from verichase.formats.files import require_writable
 from verichase.formats.scripts import READERS
 from verichase.instance import DEFAULT_EPS
-from verichase.report.application_terminal import application
 
 Beta = Annotated[float, Option(metavar="B", help="Stay within this factor, at least 1, of OPT.")]
 Alpha = Annotated[float, Option(metavar="A", help="The paper's α ≥ 1: more makes fallbacks rarer.")]
@@ -41,11 +40,12 @@ def _run(
     max_projections: options.MaxProjections = MAX_PROJECTIONS,
     certificate: options.CertificateFile = None,
     trace: options.TraceFile = None,
+    report: options.ReportFile = None,
     as_json: options.Json = False,
     **own: Any,
 ) -> None:
     """What the four commands do. Its keywords are the options that they share."""
-    require_writable(certificate, trace, inputs=[file])
+    require_writable(certificate, trace, report, inputs=[file])
     with progress_bar() as progress:
         result = function(
             file,
@@ -62,9 +62,11 @@ def _run(
         progress("writing", 0, 1)
         if trace:
             result.verification.save_trace(trace)
+        if report:
+            result.save_report(report, f"{result.problem}: {file.name}" if file else None)
         if certificate:
             result.verification.certificate.save(certificate)
-    finish(result, as_json, application)
+    finish(result, as_json)
 
 
 def set_cover(

@@ -14,7 +14,6 @@ from verichase.crosschecking.referee import TOLERANCE
 from verichase.crosschecking.session import EXAMPLES
 from verichase.duality.optimum import TIME_LIMIT
 from verichase.errors import InputError
-from verichase.report import crosscheck_terminal
 
 
 def crosscheck(
@@ -74,7 +73,7 @@ def crosscheck(
             save_to=save_to,
             progress=progress,
         )
-    finish(result, as_json, crosscheck_terminal.crosscheck)
+    finish(result, as_json)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"crosscheck": crosscheck}

@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any, NoReturn, Protocol
+from typing import Any, NoReturn
 
 import typer
 from rich.console import Console, RenderableType
@@ -17,21 +17,15 @@ from rich.progress import Progress as Bar
 from verichase.chasing.whole import Progress, silent
 from verichase.errors import InconclusiveError, InputError
 from verichase.report.wording import printable
+from verichase.result import Result
 
 
-class Result(Protocol):
-    @property
-    def exit_code(self) -> int: ...
-
-    def to_json(self) -> dict[str, Any]: ...
-
-
-def finish(result: Result, as_json: bool, view: Callable[[Any], RenderableType]) -> NoReturn:
+def finish(result: Result, as_json: bool) -> NoReturn:
     """Print the result and leave with its exit code."""
     if as_json:
         print_json(result.to_json())
     else:
-        show(view(result))
+        show(result)
     raise typer.Exit(result.exit_code)
 
 

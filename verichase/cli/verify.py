@@ -16,7 +16,6 @@ from verichase.errors import EmptyBodyError, located
 from verichase.formats.files import require_writable
 from verichase.formats.instances import READERS
 from verichase.generators.examples import worked_example
-from verichase.report import terminal
 
 
 def verify(
@@ -74,7 +73,7 @@ def verify(
             result.certificate.save(certificate)
     if explain:
         print(result.explain(), end="\n\n", file=sys.stderr if as_json else sys.stdout)
-    finish(result, as_json, terminal.verification)
+    finish(result, as_json)
 
 
 def check(
@@ -85,7 +84,7 @@ def check(
     with progress_bar() as progress:
         progress("checking", 0, 1)
         result = verichase.check(certificate)
-    finish(result, as_json, terminal.certificate)
+    finish(result, as_json)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"verify": verify, "check": check}

@@ -17,7 +17,6 @@ from verichase.instance import Instance
 from verichase.rows import Kind
 from verichase.sparse import runs
 
-
 # An excess within this factor is rounding. Charged to a distant bound, it could cost everything.
 _A_HAIR = 1 + gmpy2.mpq(1, 10**10)
 

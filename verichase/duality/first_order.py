@@ -16,15 +16,20 @@ from verichase.highs import cleaned
 
 _ITERATIONS = 50_000  # single precision has nothing more to give
 
+# Non-zeros a second, on a modest machine. Counting the work, with the clock only as a backstop,
+# gives the same answer on every run.
+_SPEED, _OVERHEAD = 1.2e8, 20_000
 
-def approximate(lp: SparseProgram, time_limit: float) -> tuple[Array, Array]:
-    """A point and the duals of `lp.body`, as good as `time_limit` seconds allow."""
+
+def approximate(lp: SparseProgram, seconds: float, deadline: float) -> tuple[Array, Array]:
+    """A point and the duals of `lp.body`, after about `seconds` of work."""
+    iterations = int(min(seconds * _SPEED / (lp.body.nnz + _OVERHEAD), _ITERATIONS))
     with np.errstate(all="ignore"):
-        x, y = _iterate(lp, time.monotonic() + time_limit)
+        x, y = _iterate(lp, iterations, deadline)
     return np.minimum(cleaned(x, len(x)), lp.upper), cleaned(y, len(y))
 
 
-def _iterate(lp: SparseProgram, deadline: float) -> tuple[Array, Array]:
+def _iterate(lp: SparseProgram, iterations: int, deadline: float) -> tuple[Array, Array]:
     magnitude = abs(lp.body)
     row_scale = 1 / np.maximum(magnitude.max(axis=1).toarray().ravel(), 1e-9)
     steps = 1 / (2 + magnitude.T @ row_scale), row_scale / np.maximum(magnitude.sum(axis=1), 1e-9)
@@ -33,10 +38,10 @@ def _iterate(lp: SparseProgram, deadline: float) -> tuple[Array, Array]:
 
     x, r, y = np.zeros_like(w), np.zeros_like(w), np.zeros_like(sign)
     balance, done = 1.0, 0  # of the dual steps against the primal ones
-    while done < _ITERATIONS and time.monotonic() < deadline:
+    while done < iterations and time.monotonic() < deadline:
         x0, r0, y0 = x, r, y
         x_step, y_step = tau / balance, sigma * balance
-        for k in range(max(50, done // 3)):
+        for k in range(min(max(50, done // 3), iterations - done)):
             descent = B_T @ y - r
             descent[:-1] += r[1:] * follows
             x_new = np.clip(x + x_step * descent, 0, upper)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import gmpy2
+import numpy as np
 
 from verichase import validation
 from verichase.arithmetic import TOLERANCE, Array
@@ -15,6 +16,7 @@ from verichase.duality.mending import feasible_point, trimmed_duals
 from verichase.duality.offline import Plan, SparseProgram, Stages
 from verichase.instance import Instance
 from verichase.rows import Kind
+from verichase.sparse import owners
 
 TIME_LIMIT = 60.0
 LARGEST_PROGRAM = 5_000_000  # non-zeros of the sparse (P)
@@ -76,6 +78,8 @@ def bracket(
     Optimum(lower=1.75, upper=1.75)
     """
     optimum = _solve(instance, checked_time_limit(time_limit))
+    if time_limit and not optimum.closed:
+        optimum = optimum.narrowed(certify(instance, _dearest_row(instance)))
     for guess in () if optimum.closed else guesses():
         optimum = optimum.narrowed(certify(instance, guess))
     return optimum
@@ -91,16 +95,15 @@ def _solve(instance: Instance, time_limit: float) -> Optimum:
     if stages.nonzeros > LARGEST_PROGRAM:
         return Optimum(
             notice=f"the offline LP has {stages.nonzeros:,} non-zeros, over the limit of "
-            f"{LARGEST_PROGRAM:,}, so the lower bound comes from the run's own dual"
+            f"{LARGEST_PROGRAM:,}, so it was not solved"
         )
 
     deadline = time.monotonic() + time_limit
     lp, optimum = SparseProgram(stages), Optimum()
-    for attempt, (method, share) in enumerate(_attempts(stages)):
-        remaining = deadline - time.monotonic()
-        if optimum.closed or remaining <= 0 or (attempt and remaining < time_limit / 5):
+    for method, share in _attempts(stages, time_limit):
+        if optimum.closed or time.monotonic() >= deadline:
             break
-        x, duals = method(lp, share * remaining)
+        x, duals = method(lp, share * time_limit, deadline)
         point = feasible_point(lp, x, deadline) if x.any() else None
         plan = None if point is None else lp.plan(point)
         optimum = optimum.narrowed(certify(instance, lp.multipliers(duals), snap=True), plan)
@@ -109,24 +112,34 @@ def _solve(instance: Instance, time_limit: float) -> Optimum:
     return optimum
 
 
-Method = Callable[[SparseProgram, float], tuple[Array, Array]]
+def _dearest_row(instance: Instance) -> Multipliers:
+    """The covering row that is dearest on its own. A long run's other duals can be weaker."""
+    rows = instance.rows
+    price = np.full(len(rows), np.inf)
+    np.minimum.at(price, owners(rows.start), instance.weights[rows.index] / rows.coef)
+    j = np.argmax(np.where(rows.kind == Kind.COVER, price * rows.rhs, 0), keepdims=True)
+    return Multipliers(rows.first[j], j, price[j])
+
+
+Method = Callable[[SparseProgram, float, float], tuple[Array, Array]]
 
 
 def _highs(**options: str) -> Method:
-    def method(lp: SparseProgram, time_limit: float) -> tuple[Array, Array]:
-        x, duals = lp.program.solve(time_limit, **options)
+    def method(lp: SparseProgram, seconds: float, deadline: float) -> tuple[Array, Array]:
+        program = lp.program
+        x, duals = program.solve(max(0, min(seconds, deadline - time.monotonic())), **options)
         return x[: len(lp.cost)], duals[: len(lp.sign)]
 
     return method
 
 
-def _attempts(stages: Stages) -> list[tuple[Method, float]]:
-    """The methods to try in turn, each with its share of the time that is left."""
+def _attempts(stages: Stages, time_limit: float) -> list[tuple[Method, float]]:
+    """The methods to try in turn, each with its share of the time limit."""
     simplex, interior = _highs(solver="simplex"), _highs(solver="ipm")
     if stages.nonzeros < 1000:  # here it is the numerics, not the time, that can leave a gap
         return [(simplex, 1), (_highs(solver="ipm", presolve="off"), 1)]
     if len(stages) == 1:
-        return [(simplex, 0.7), (approximate, 0.85)]
+        return [(simplex, 0.7), (approximate, 0.25)]
     if stages.nonzeros < 300_000:
-        return [(interior, 0.5), (approximate, 0.85), (simplex, 1)]
-    return [(approximate, 0.85), (interior, 1)]
+        return [(interior, 0.5), (approximate, 0.4), (simplex, 0.1)]
+    return [(approximate, 0.85), *[(interior, 1)] * (time_limit >= 600)]

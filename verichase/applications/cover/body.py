@@ -11,10 +11,12 @@ from verichase.applications.settings import Settings
 from verichase.arithmetic import Array
 from verichase.rows import Kind, Row
 
+_FEW_SETS = 2000  # up to here the offline bound sees every budget
+
 
 class CoverBody(ChasedBody):
     """The budget has an entry for every set and changes with most updates. Stating it each time
-    would fill the record with m × T numbers, so it waits behind the oracle until x overspends.
+    would fill the record with m × T numbers, so with many sets it is stated only when x overspends.
     """
 
     def __init__(self, universe: Universe, settings: Settings) -> None:
@@ -32,7 +34,7 @@ class CoverBody(ChasedBody):
 
     def _overspent(self, x: Array) -> Row | None:
         cost = self._universe.cost.values
-        if (cost * x).sum() <= self._target * (1 + self._margin):
+        if len(cost) > _FEW_SETS and (cost * x).sum() <= self._target * (1 + self._margin):
             return None
         return budget(np.arange(len(cost)), cost, self._target, lasts=1)
 
