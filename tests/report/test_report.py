@@ -83,6 +83,12 @@ def test_an_applications_names_stay_text(visit, tmp_path):
     assert page.locator("#claims").inner_text().count("corollary-4.4") > 0
 
 
+@pytest.mark.parametrize("text", ['{"edges": []}', '<?xml version="1.0"?>', "<graph>\n</graph>"])
+def test_real_markup_is_not_taken_for_names(text, tmp_path):
+    (tmp_path / "e").write_text(text)
+    assert "JSON and XML are not read" in cli("matching", tmp_path / "e").err
+
+
 def page_of(result, tmp_path):
     result.save_report(tmp_path / "r.html")
     return (tmp_path / "r.html").read_text(encoding="utf-8")

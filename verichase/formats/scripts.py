@@ -1,5 +1,6 @@
 """Loading the updates of an application from a file of any supported format."""
 
+import re
 from collections.abc import Callable
 
 from verichase.errors import InputError, unknown
@@ -27,6 +28,9 @@ def _orlib(layout: str | None) -> Reader:
 
     return read
 
+
+# An id may begin with a bracket too, so it takes a key, a declaration or a line with one tag.
+_MARKUP = re.compile(r'\s*(\[?\s*\{\s*"[^"\n]*"\s*:|<\?xml|<!(?i:doctype)|<[^<>\n]*>[ \t]*\n)')
 
 READERS: dict[str, dict[str, Reader]] = {
     "set-cover": {
@@ -66,7 +70,7 @@ def load_script(problem: str, path: PathName, format: str | None, notices: list[
 
 
 def _guess(problem: str, text: str, notices: list[str]) -> str:
-    if text.lstrip().startswith(("{", "<")):
+    if _MARKUP.match(text):
         raise InputError(
             f"JSON and XML are not read; the formats are {', '.join(READERS[problem])}"
         )

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from verichase import validation
@@ -148,11 +149,11 @@ class Sheet:
 
 
 def _delimiter(rows: list[str]) -> str:
-    """The first of tab, semicolon, bar and comma that half of the rows have, or else a space."""
+    """The first of tab, semicolon, bar and comma that most rows have, or half, or a space."""
     rows = [re.sub(r'"[^"]*"', "x", row) for row in rows if not is_whole(row)]
-    for mark in "\t;|,":
+    for least, mark in product((len(rows) + 1, len(rows)), "\t;|,"):
         marked = [row for row in rows if mark in row]
-        if marked and 2 * len(marked) >= len(rows) and not all(map(_decimals_only, marked)):
+        if marked and 2 * len(marked) >= least and not all(map(_decimals_only, marked)):
             return mark
     return " "
 

@@ -1,10 +1,13 @@
 """An application's result, for the terminal."""
 
+from decimal import ROUND_FLOOR
+
 from rich.console import Group, RenderableType
 
 from verichase.applications import ApplicationResult
 from verichase.applications.audit import Audit
 from verichase.applications.result import FROM_SCRATCH
+from verichase.arithmetic import nine_digits
 from verichase.report import wording
 from verichase.report.terminal import STYLES, projections, table, text, verdicts
 from verichase.report.wording import counted, number
@@ -21,6 +24,7 @@ def facts(result: ApplicationResult) -> list[tuple[str, str]]:
     history, recourse, measure = result.history, result.recourse, MEASURES[result.problem]
     settings = history.settings
     given = {"beta": settings.beta, "eps": settings.eps, "delta": settings.delta, "n": settings.n}
+    bound = nine_digits(result.verification.optimum.dual.value, ROUND_FLOOR)
     worst = "" if result.worst_ratio is None else f"; at worst {result.worst_ratio:.3g} × OPT"
     afresh = result.series.scratch_value[-1] if result.updates else 0
     return [
@@ -34,7 +38,7 @@ def facts(result: ApplicationResult) -> list[tuple[str, str]]:
             f"{measure} {number(result.value)}, with OPT = {number(result.optimum)}{worst}",
         ),
         ("recourse", f"{recourse.integral:,} integral, {recourse.fractional:,.1f} fractional"),
-        ("offline", f"recourse at least {number(recourse.lower_bound)}, certified"),
+        ("offline", f"recourse at least {bound}, certified"),
         (
             "from scratch",
             f"recourse {recourse.from_scratch:,} and {measure} {number(afresh)}, "

@@ -39,7 +39,7 @@ _CAPTIONS = {
     "movement": (
         "Movement against the dual",
         "The multipliers pay for the movement (Lemma 3.5). Scaled down until they are feasible, "
-        "they are a lower bound for every plan.",
+        "they are a lower bound for every plan. With bodies, the moves inside a step count too.",
     ),
     "multipliers": (
         "y beside ỹ",

@@ -137,7 +137,7 @@ def multipliers(analysis: Analysis, ax: Axes) -> list[str]:
         ax.bar(first, -z, color=GREY, label="−z", **style)
     ax.use_sticky_edges = False
     label(ax, unit, "multiplier", columns=3)
-    return [f"each bar sums {width:,} {unit}s"] * (width > 1)
+    return [f"bars that each sum {width:,} {unit}s"] * (width > 1)
 
 
 def ceiling(analysis: Analysis, ax: Axes) -> list[str]:
