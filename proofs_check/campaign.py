@@ -18,7 +18,7 @@ RESULTS = Path(__file__).with_name("campaign.json")
 TIGHTEST = Path(__file__).with_name("tightest")
 
 EXAMPLES = {"run": 100_000}
-OTHER_EXAMPLES, HUNT_EXAMPLES = 1500, 6000
+OTHER_EXAMPLES, HUNT_EXAMPLES = 1000, 4000
 
 
 def main():

@@ -9,11 +9,13 @@ from verichase import limits, strategies
 from verichase.chasing.whole import chase
 from verichase.claims.constants import proved_ratio
 from verichase.duality.analysis import Analysis
+from verichase.errors import InconclusiveError
 from verichase.formats import instance_json
 from verichase.search.domain import Case, Domain
 from verichase.variant import Variant
 
 MAX_PROJECTIONS = 5000  # for one body; a case that needs more is skipped, and counted
+_QUICK = 100  # rounds
 
 
 def _subject(case: Case, variant: Variant) -> Analysis:
@@ -29,6 +31,19 @@ def _facts(analysis: Analysis) -> dict[str, float | None]:
 
 
 def _neighbour(case: Case, random: Random) -> Case:
+    """A changed case, unless it is slow: a climb would drift towards ever longer runs."""
+    changed = _changed(case, random)
+    instance = instance_json.from_document(changed)
+    if not instance.needs_reduction:
+        return changed
+    try:
+        run = chase(instance, engine="newton", max_projections=_QUICK)
+    except InconclusiveError:
+        return case
+    return changed if len(run.record) <= _QUICK else case
+
+
+def _changed(case: Case, random: Random) -> Case:
     """Rescale one number, or copy, drop or swap a step."""
     case = copy.deepcopy(case)
     steps = case["steps"]
