@@ -7,7 +7,7 @@ import jupytext
 import matplotlib
 from matplotlib.figure import Figure
 
-from verichase import all_claims, generate, verify
+from verichase import all_claims, falsify, generate, verify
 from verichase.formats.files import write_atomically
 
 DOCS = Path(__file__).parent
@@ -25,6 +25,15 @@ PROVED = {
 }
 
 
+def tightest_cell(claim, tightness):
+    case = CAMPAIGN.parent / "tightest" / f"{claim.id}.json"
+    verdict = falsify(claim, instance=case).claims[claim.id].verdict
+    if verdict.lhs is None:
+        return ""
+    shown = "0 ≤ 0" if verdict.lhs == verdict.rhs == 0 else f"{tightness:g}"
+    return f"[{shown}](../proofs_check/tightest/{case.name})"
+
+
 def claims_page():
     results = json.loads(CAMPAIGN.read_text())
     lines = ["| Claim | Statement | Constant | Evidence | Tightest |", "|---|---|---|---|---|"]
@@ -37,7 +46,7 @@ def claims_page():
             )
             evidence += "".join(f"; {found[k]:,} {k}" for k in ("skipped", "rechecked") if found[k])
             evidence += f"; {PROVED[claim.id]}" if claim.id in PROVED else ""
-            tightest = f"[{found['tightness']:g}](../proofs_check/tightest/{claim.id}.json)"
+            tightest = tightest_cell(claim, found["tightness"])
         cells = (f"`{claim.id}`", claim.statement, claim.constant, evidence, tightest)
         lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
     introduction = (DOCS / "claims.md").read_text(encoding="utf-8").partition(MARKER)[0]
