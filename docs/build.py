@@ -30,8 +30,7 @@ def tightest_cell(claim, tightness):
     verdict = falsify(claim, instance=case).claims[claim.id].verdict
     if verdict.lhs is None:
         return ""
-    shown = "0 ≤ 0" if verdict.lhs == verdict.rhs == 0 else f"{tightness:g}"
-    return f"[{shown}](../proofs_check/tightest/{case.name})"
+    return f"[{tightness:g}](../proofs_check/tightest/{case.name})"
 
 
 def claims_page():

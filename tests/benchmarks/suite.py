@@ -81,7 +81,7 @@ def projections(cap):
         pairs = [(seconds(baseline.project, cases), seconds(ours, cases * 10)) for _ in range(5)]
         slow, fast = map(median, zip(*pairs, strict=True))
         detail = f"{fast * 1e6:,.0f} µs against {slow * 1e6:,.0f} µs"
-        report(f"One projection, `{name}`, d = {d:,}", f"{slow / fast:.3g}×", f"{target}×", detail)
+        report(f"One projection, `{name}`, d = {d:,}", f"{slow / fast:,.1f}×", f"{target}×", detail)
 
 
 def _whole(plain):

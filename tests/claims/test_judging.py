@@ -52,6 +52,10 @@ def test_the_tolerance_rule(comparisons, expected):
     assert status(*comparisons) == expected
 
 
+def test_zero_against_zero_is_never_the_tightest():
+    assert at_most([0, 1], [0, 2]).where == {"position": 1}
+
+
 def test_a_failure_outranks_an_inconclusive_verdict():
     assert exit_code(["holds", "not-applicable"]) == 0
     assert exit_code(["holds", "inconclusive"]) == 3

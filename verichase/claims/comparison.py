@@ -3,7 +3,7 @@
 The slack of lhs ≤ rhs is (rhs − lhs) / max(|lhs|, |rhs|, noise), and the inequality is accepted
 if its slack is at least −TOLERANCE. The noise matters only where a side is a small difference
 of large terms: it is the terms' `size` times 1e-4 in floats, so that a miss of 1e-13 · size
-passes, and times 1e-48 at 60 digits.
+passes, and times 1e-48 at 60 digits. 0 ≤ 0 says nothing about a constant, so its slack is 1.
 """
 
 import math
@@ -84,7 +84,7 @@ def _slack(lhs: Array, rhs: Array, size: Array, equality: bool) -> Array:
         noise = np.abs(size) * (10.0 ** (12 - DIGITS) if gap.dtype == object else 1e-4)
         scale = np.maximum(np.maximum(np.abs(lhs), np.abs(rhs)), noise)
         slack = floats(gap / np.where(scale == 0, 1, scale))
-    slack = -np.abs(slack) if equality else slack
+    slack = -np.abs(slack) if equality else np.where((lhs == 0) & (rhs == 0), 1.0, slack)
 
     # Against 0 any rounding error is a relative miss of 1, and only a size can tell them apart.
     missed = np.flatnonzero(slack < -TOLERANCE)

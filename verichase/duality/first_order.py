@@ -25,7 +25,7 @@ def approximate(lp: SparseProgram, seconds: float, deadline: float) -> tuple[Arr
     """A point and the duals of `lp.body`, after about `seconds` of work."""
     iterations = int(min(seconds * _SPEED / (lp.body.nnz + _OVERHEAD), _ITERATIONS))
     with np.errstate(all="ignore"):
-        x, y = _iterate(lp, iterations, deadline)
+        x, y = _iterate(lp, iterations, min(deadline, time.monotonic() + seconds))
     return np.minimum(cleaned(x, len(x)), lp.upper), cleaned(y, len(y))
 
 
