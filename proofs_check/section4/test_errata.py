@@ -190,8 +190,8 @@ def test_lemma_D_2_removes_the_wrong_edge():
     assert status("lemma-D.2", history) == "holds"
 
 
-def test_falsify_finds_and_shrinks_the_counterexample_to_lemma_D_2():
-    outcome = cli("falsify", "lemma-D.2-as-printed", "--json")
+def test_falsify_finds_and_shrinks_the_counterexample_to_lemma_D_2(tmp_path):
+    outcome = cli("falsify", "lemma-D.2-as-printed", "--json", "--output", tmp_path)
     updates = outcome.json["claims"][0]["counterexample"]["updates"]
     assert outcome.code == 1
     assert nx.is_isomorphic(nx.Graph((u, v) for _, u, v, _ in updates), nx.complete_graph(3))
