@@ -146,6 +146,10 @@ def test_a_damaged_file_never_gives_a_traceback(name, data):
         assert to_document(instance)["n"] == instance.n
 
 
+def cap():
+    resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+
+
 def instance_text(steps="[]", extra=""):
     return f'{{"format": "verichase-instance/1", "n": 2, {extra} "steps": {steps}}}'
 
@@ -238,12 +242,20 @@ def test_afiro_is_not_positive():
     ids=["n", "exponent", "digits", "nesting", "rows", "promise"],
 )
 def test_past_a_limit_a_file_is_refused_under_a_cap_on_memory(tmp_path, text, message):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
-
     (tmp_path / "big").write_text(text)
     outcome = cli_process("verify", tmp_path / "big", preexec_fn=cap)
     assert outcome.code == 2 and message in outcome.err
+
+
+@pytest.mark.parametrize("command", ["verify", "check"])
+def test_a_compression_bomb_is_refused_under_the_cap(tmp_path, command):
+    (tmp_path / "bomb").write_bytes(gzip.compress(b" " * 2**24) * 100)
+    outcome = cli_process(command, tmp_path / "bomb", preexec_fn=cap)
+    assert outcome.code == 2 and "over the limit" in outcome.err
+
+
+def test_a_certificate_is_checked_under_the_cap():
+    assert cli_process("check", SAMPLES / "certificate-1.json", preexec_fn=cap).code == 0
 
 
 def test_the_limits_on_bytes_and_non_zeros(monkeypatch):

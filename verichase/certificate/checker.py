@@ -19,9 +19,10 @@ import json
 import re
 import sys
 import zlib
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from io import BufferedReader
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -250,15 +251,23 @@ def parse(text: str | bytes) -> Any:
         raise Malformed(f"not JSON, or cut off: {error}") from None
 
 
+def _chunks(file: BufferedReader) -> Iterator[bytes]:
+    stream, size = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file, 0
+    while chunk := stream.read(2**20):
+        size += len(chunk)
+        require(size <= MOST_BYTES, Malformed, f"is over the limit of {MOST_BYTES:,} bytes")
+        yield chunk
+
+
 def load(path: str | Path) -> Any:
     try:
         with Path(path).open("rb") as file:
-            zipped = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MOST_BYTES + 1)
+            if file.seekable():  # measure it before any of it is kept
+                deque(_chunks(file), maxlen=0)
+                file.seek(0)
+            return parse(b"".join(_chunks(file)))
     except (OSError, EOFError, zlib.error) as error:
         raise Malformed(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    require(len(data) <= MOST_BYTES, Malformed, f"is over the limit of {MOST_BYTES:,} bytes")
-    return parse(data)
 
 
 def main(arguments: list[str]) -> int:

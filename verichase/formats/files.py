@@ -6,7 +6,8 @@ import os
 import secrets
 import shutil
 import zlib
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
@@ -39,7 +40,10 @@ def read_text(path: PathName, notices: list[str]) -> str:
         with Path(path).open("rb") as file:
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
             limits.require_within("the size in bytes", _size(path), limits.FILE_BYTES)
-            data = _read_bounded(gzip.GzipFile(fileobj=file) if zipped else file)
+            if zipped and file.seekable():  # measure it before any of it is kept
+                deque(_chunks(gzip.GzipFile(fileobj=file)), maxlen=0)
+                file.seek(0)
+            data = b"".join(_chunks(gzip.GzipFile(fileobj=file) if zipped else file))
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the gzip data is damaged or cut off") from None
     except OSError as error:
@@ -52,17 +56,17 @@ def _size(path: PathName) -> int:
     return Path(path).stat().st_size
 
 
-def _read_bounded(file: BufferedIOBase) -> bytearray:
-    data = bytearray()
+def _chunks(file: BufferedIOBase) -> Iterator[bytes]:
+    size = 0
     while chunk := file.read(2**20):
         if b"\0" * 8 in chunk:
             raise InputError("this is not a text file")
-        data += chunk
-        limits.require_within("the decompressed size in bytes", len(data), limits.FILE_BYTES)
-    return data
+        size += len(chunk)
+        limits.require_within("the decompressed size in bytes", size, limits.FILE_BYTES)
+        yield chunk
 
 
-def _decode(data: bytearray, notices: list[str]) -> str:
+def _decode(data: bytes, notices: list[str]) -> str:
     for mark, what in _ARCHIVES.items():
         if data.startswith(mark):
             raise InputError(f"this is {what}; save it as plain text, or compress it with gzip")
