@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+STATUS = {0: "holds", 1: "fails", 3: "inconclusive"}  # by exit code
+
 
 class Result(ABC):
     @property

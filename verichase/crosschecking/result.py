@@ -1,6 +1,5 @@
 """What a crosscheck found."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,7 +11,7 @@ from verichase.formats import instance_json
 from verichase.formats.trace import row_request
 from verichase.instance import Instance
 from verichase.projection.conic import FALLBACK
-from verichase.result import Result
+from verichase.result import STATUS, Result
 from verichase.rows import Row
 
 if TYPE_CHECKING:
@@ -78,7 +77,7 @@ class Failure:
             "condition": self.condition,
             "message": self.message,
             "source": self.source,
-            "instances": [json.loads("".join(instance_json.text(i))) for i in self.instances],
+            "instances": [instance_json.to_document(i) for i in self.instances],
             "step": self.step,
             "row": row and row_request(row.kind, row.index, row.coef),
             **{name: None if x is None else x.tolist() for name, x in points.items()},
@@ -153,7 +152,7 @@ class Crosscheck(Result):
     def to_json(self) -> dict[str, Any]:
         document = {
             "ok": self.ok,
-            "status": {0: "holds", 1: "fails", 3: "inconclusive"}[self.exit_code],
+            "status": STATUS[self.exit_code],
             "instances": self.instances,
             "steps": self.steps,
             "error": self.error,

@@ -39,7 +39,7 @@ def read_text(path: PathName, notices: list[str]) -> str:
     try:
         with Path(path).open("rb") as file:
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
-            limits.require_within("the size in bytes", _size(path), limits.FILE_BYTES)
+            limits.require_within("the size in bytes", Path(path).stat().st_size, limits.FILE_BYTES)
             if zipped and file.seekable():  # measure it before any of it is kept
                 deque(_chunks(gzip.GzipFile(fileobj=file)), maxlen=0)
                 file.seek(0)
@@ -50,10 +50,6 @@ def read_text(path: PathName, notices: list[str]) -> str:
         raise InputError(f"cannot be read: {error.strerror}") from None
     text = _decode(data, notices).replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")
-
-
-def _size(path: PathName) -> int:
-    return Path(path).stat().st_size
 
 
 def _chunks(file: BufferedIOBase) -> Iterator[bytes]:

@@ -17,6 +17,7 @@ from verichase.claims import all_claims
 from verichase.claims.claim import Verdict
 from verichase.formats.files import PathName, write_atomically
 from verichase.report import explain, geometry, plots, terminal, wording
+from verichase.result import STATUS
 
 if TYPE_CHECKING:
     from verichase.applications import ApplicationResult
@@ -125,7 +126,7 @@ def save(
     page = environment.get_template("report.html").generate(
         title=title,
         conclusion=conclusion,
-        status={0: "holds", 1: "fails", 3: "inconclusive"}[code],
+        status=STATUS[code],
         result=result,
         objective=float(result.analysis.refined.objective),
         optimum=terminal.bracket(result.optimum),

@@ -121,7 +121,7 @@ class HuntingShard(Shard):
             with suppress(InputError):  # the change emptied a row or a body
                 seen.append(self._observe(claim, neighbour(here.case, random)))
                 # A step sideways is allowed, since a gain often takes two changes.
-                here = seen[-1] if seen[-1].rank()[:2] <= here.rank()[:2] else here
+                here = seen[-1] if _as_good(seen[-1], here) else here
         return here
 
     def _confirmed(self, peak: Finding) -> Finding:
