@@ -64,11 +64,10 @@ def _dearest_forest(honest):
 
 
 RANDOM, EXACT = {"rounding": "random"}, {"optimum": "exact"}
-LP_TIMES_100 = _after(lambda found: (100 * found[0], 100 * found[1], *found[2:]))
 PATCHES = [
     ("bipartite.rounding.MatchingRounding.step", _after(lambda _: Choice()), "theorem-4.3", {}),
     ("cover.rounding.Clocks.step", _every_set, "theorem-4.1.random", RANDOM),
-    ("cover.optimum.CoverProgram._bracket", LP_TIMES_100, "corollary-4.2", {}),
+    ("cover.optimum.rounded_up", _after(lambda value: 100 * value), "corollary-4.2", {}),
     ("bipartite.body.maximum_matching", _after(lambda m: m[:7]), "corollary-4.4", {}),
     ("bipartite.thresholds.Thresholds._within", _after(lambda t: (0, t[1])), "theorem-4.3", {}),
     ("forest.body.minimum_forest", _dearest_forest, "section-4.4.optimum", {}),

@@ -1,4 +1,4 @@
-"""The one call to the LP solver. Callers check what comes back; its status is never read."""
+"""The calls to the LP solver. Callers check what comes back; its status is never read."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -74,6 +74,45 @@ class LinearProgram:
         else:
             _run_interruptibly(solver)
         return solver
+
+
+class WarmSolver:
+    """For many small LPs, each like one before it. A basis says which x and slacks are basic."""
+
+    def __init__(self) -> None:
+        import highspy
+
+        self._solver, self._basis = highspy.Highs(), highspy.HighsBasis()
+        self._status = np.array(
+            [highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object
+        )
+        settings = {"output_flag": False, "presolve": "off", **dict.fromkeys(_TOLERANCES, 1e-10)}
+        # A solve takes a pivot or two, which would not repay scaling or exact pricing weights.
+        settings |= {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+        for name, value in settings.items():
+            self._solver.setOptionValue(name, value)
+
+    def cover(
+        self, cost: Array, start: Array, column: Array, basis: tuple[Array, Array] | None
+    ) -> tuple[Array, Array, tuple[Array, Array]]:
+        """Minimise cost·x subject to Ax ≥ 1 and x ≥ 0, where A has ones at these places by row.
+
+        Return x and y ≥ 0, both of any quality, and the last basis. HiGHS mends a faulty first one.
+        """
+        solver, m, n = self._solver, len(start) - 1, len(cost)
+        shape, by_row, minimise, offset = (n, m, len(column)), 2, 1, 0.0
+        bounds = np.zeros(n), np.full(n, np.inf), np.ones(m), np.full(m, np.inf)
+        matrix, continuous = (start[:-1], column, np.ones(len(column))), np.zeros(n, np.int32)
+        solver.passModel(*shape, by_row, minimise, offset, cost, *bounds, *matrix, continuous)
+        if basis is not None:
+            statuses = (self._status[is_basic.astype(int)].tolist() for is_basic in basis)
+            self._basis.col_status, self._basis.row_status = statuses
+            solver.setBasis(self._basis)
+        solver.run()
+        solution, is_basic = solver.getSolution(), np.zeros(n + m, dtype=bool)
+        is_basic[solver.getBasicVariables()[1]] = True  # the slack of row r is −1 − r
+        x, y = cleaned(solution.col_value, n), cleaned(solution.row_dual, m)
+        return x, y, (is_basic[:n], is_basic[n:][::-1])
 
 
 def _run_interruptibly(solver: Any) -> None:

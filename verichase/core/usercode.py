@@ -3,10 +3,11 @@
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from importlib.machinery import SourceFileLoader
+from inspect import Parameter, signature
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
@@ -60,6 +61,12 @@ def instance_of(given: Any) -> Any:
         return given()
     except Exception as error:
         raise InputError(f"{given.__name__}() raised {type(error).__name__}: {error}") from None
+
+
+def keywords(function: Callable[..., Any]) -> set[str]:
+    """Its keyword-only parameters, by which a user's function asks for more than it must take."""
+    parameters = signature(function).parameters.values()
+    return {each.name for each in parameters if each.kind is Parameter.KEYWORD_ONLY}
 
 
 def returned(function: Any, value: Any, kind: type[T]) -> T:

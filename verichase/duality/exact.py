@@ -89,6 +89,9 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
     splitting a row of Appendix F into the original row and the bounds in S.
     """
     rows, w, box = instance.rows, instance.written_weights(), instance.written_box()
+    # Over a common denominator, the sums along rows of whole numbers are quick ones of integers.
+    common = math.lcm(*{int(y.denominator) for y in multipliers})
+    multipliers = [int(y * common) for y in multipliers]
     zero_rows = np.flatnonzero(rows.kind == Kind.ZERO).tolist()[::-1]
     pinned_until = [0] * instance.n
     running: list[Rational] = [0] * instance.n  # the best sum of an interval that ends here
@@ -102,20 +105,26 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
             j = zero_rows.pop()
             for i in rows[j].index.tolist():
                 running[i], pinned_until[i] = 0, max(pinned_until[i], int(rows.stop[j]))
-        touched: list[int] = []
-        for j, multiplier in zip(guess.row[low:high].tolist(), multipliers[low:high], strict=True):
-            row = rows[j]
-            signed, index = int(row.kind) * multiplier, row.index.tolist()
-            value += signed * exact(row.rhs)
-            for i, term in zip(index, _times(signed, row), strict=True):
-                running[i] += term
-            touched += index
-        for i in {*touched}:
-            if running[i] < 0 or pinned_until[i] > t:
+        step = map(rows.__getitem__, guess.row[low:high].tolist())
+        pairs = zip(step, multipliers[low:high], strict=True)
+        raised: list[int] = []
+        # The covering rows go first, so a sum that falls below 0 would stay there for this step.
+        for row, multiplier in sorted(pairs, key=lambda pair: -pair[0].kind):
+            value += int(row.kind) * multiplier * exact(row.rhs)
+            index, terms = row.index.tolist(), _times(multiplier, row)
+            if row.kind == Kind.COVER:
+                raised += index
+                for i, term in zip(index, terms, strict=True):
+                    running[i] += term
+            elif row.kind == Kind.PACK:
+                for i, term in zip(index, terms, strict=True):
+                    running[i] = running[i] - term if running[i] > term else 0
+        for i in {*raised}:
+            if pinned_until[i] > t:
                 running[i] = 0
             elif running[i] > highest[i]:
-                if box[i] < math.inf and running[i] > exact(w[i]) * _A_HAIR:
-                    bounds[t][i] = excess = running[i] - exact(w[i])
+                if box[i] < math.inf and running[i] > common * exact(w[i]) * _A_HAIR:
+                    bounds[t][i] = excess = running[i] - common * exact(w[i])
                     value -= excess * exact(box[i])
                     running[i] -= excess
                 highest[i] = max(highest[i], running[i])
@@ -123,18 +132,20 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
     load = max((top / exact(w[i]) for i, top in enumerate(highest) if top), default=0)
     if value <= 0 or not load:
         return NO_DUAL
-    scale: Rational = 1 / load
+    scale: Rational = common / load
     if len(multipliers) > _MANY and scale.denominator > 10**12:
         # Decimals are quicker to check, and the bound loses only its twentieth digit.
         scale = gmpy2.mpq(Context(20, ROUND_FLOOR).divide(*map(int, scale.as_integer_ratio())))
+    scale /= common
     scaled = {t: {i: u * scale for i, u in sorted(at.items())} for t, at in bounds.items()}
     multipliers = [y * scale for y in multipliers]
     return ExactDual(guess.step, guess.row, multipliers, scaled, value * scale)
 
 
-def _times(factor: Rational, row: Row) -> list[Rational]:
-    """The row's coefficients, times the factor. Often they are all the same."""
+def _times(factor: int, row: Row) -> list[Rational]:
+    """The row's coefficients, times the factor. Often they are all the same whole number."""
     coef = row.written()
     if coef and not row.long and coef.count(coef[0]) == len(coef):
-        return [factor * exact(coef[0])] * len(coef)
+        term = factor * exact(coef[0])
+        return [int(term) if term.denominator == 1 else term] * len(coef)
     return [factor * exact(c) for c in coef]

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from inspect import Parameter, signature
 from typing import Any
 
 from verichase.core.errors import InputError, unknown
-from verichase.core.usercode import returned
+from verichase.core.usercode import keywords, returned
 from verichase.formats import dimacs, events, matrix_market, networkx, tsplib
 from verichase.formats.files import PathName, read_text
 from verichase.formats.objects.frames import Frame, updates_in
@@ -34,11 +33,6 @@ _DECLARED = {
     "adjlist": (networkx.LIST_SIGN, "an adjacency list"),
     "networkx": (networkx.EDGE_SIGN, "an edge list of NetworkX"),
 }
-
-
-def keywords(function: Callable[..., Any]) -> set[str]:
-    parameters = signature(function).parameters.values()
-    return {each.name for each in parameters if each.kind is Parameter.KEYWORD_ONLY}
 
 
 def takes_columns(readers: Mapping[str, Reader]) -> bool:

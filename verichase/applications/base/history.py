@@ -26,10 +26,10 @@ class Difference(NamedTuple):
 
 def difference(old: Array, new: Array) -> Difference:
     """A vector is 0 beyond its end."""
-    if len(old) != len(new):
-        padded = np.zeros((2, max(len(old), len(new))))
-        padded[0, : len(old)], padded[1, : len(new)] = old, new
-        old, new = padded
+    if len(old) < len(new):
+        old = np.append(old, np.zeros(len(new) - len(old)))
+    if len(new) < len(old):
+        new = np.append(new, np.zeros(len(old) - len(new)))
     moved = np.flatnonzero(old != new).astype(np.int32)
     return Difference(read_only(moved), read_only(floats(new[moved])))
 

@@ -1,6 +1,6 @@
 """The loop that all applications share: update, chase, round, validate, record."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ from verichase.applications.base.audit import audit
 from verichase.applications.base.follower import Lead
 from verichase.applications.base.frozen import frozen
 from verichase.applications.base.history import Entry, Followed, History, difference
+from verichase.applications.base.ledger import Account, Ledger
 from verichase.applications.base.optimum import Solved
 from verichase.applications.base.points import Chased, Dictated
-from verichase.applications.base.problem import Change
+from verichase.applications.base.problem import Change, differing
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.applications.base.rounding import Choice
 from verichase.chasing.whole import Progress, silent
@@ -48,8 +49,11 @@ class Online:
         self._follower = application.follower(
             problem, settings, application.validator, application.maximises
         )
-        self._x, self._choice, self._lazy = np.zeros(0), Choice(), frozenset[int]()
-        self._solved = Solved()
+        self._x, self._choice, self._solved = np.zeros(0), Choice(), Solved()
+        self._paper, self._lazy, self._scratch = (
+            Ledger(problem, application.validator) for _ in range(3)
+        )
+        self._reported = self._lazy if settings.lazy else self._paper
         own = (option.name for option in application.options)
         self._options = {name: options[name] for name in own if options.get(name) is not None}
         self._entries: list[Entry] = []
@@ -65,15 +69,12 @@ class Online:
     @property
     def solution(self) -> Any:
         """A list of set ids, a list of edges as pairs, or a dict from jobs to machines."""
-        return self._problem.spelled(self._lazy if self._settings.lazy else self._choice.solution)
+        return self._problem.spelled(self._reported.last.solution)
 
     @property
     def value(self) -> float:
         """The solution's cost, size or makespan."""
-        if not self._entries:
-            return 0.0
-        last = self._entries[-1]
-        return last.lazy.value if self._settings.lazy else last.value
+        return self._reported.last.value
 
     @property
     def optimum(self) -> float:
@@ -102,64 +103,46 @@ class Online:
             return
         change = returned(method, method(*arguments, **keywords), Change)
         self._interrupted = True
-        problem, step = self._problem, self._rounding.step
-        x, solved = self._points.advance(change)
-        x, solved = frozen(x), frozen(solved)
-        moved, to = difference(self._x, x)
+        x, solved = frozen(self._points.advance(change))
+        (moved, to), step = difference(self._x, x), self._rounding.step
         choice = Choice(*map(frozenset, returned(step, step(change, x, moved), Choice)))
-        change, toggled = Change._make(map(tuple, change)), choice ^ self._choice
-        fault = self._application.validator(problem, choice.solution)
-        value, afresh = problem.value(choice.solution), solved.scratch ^ self._solved.scratch
-        lead = Lead(
-            change, frozenset(choice.solution), toggled.solution, self._bound(value, solved)
-        )
+        change = Change._make(map(tuple, change))
+        paper = self._paper.enter(change, choice.solution)
+        lazy = self._lazy.enter(change, self._follow(change, paper, solved), judged=paper)
+        is_compared = self._application.from_scratch and self._points is self._chased
+        scratch = self._scratch.enter(change, solved.scratch) if is_compared else Account()
         entry = Entry(
             change=change,
-            dimension=problem.dimension,
+            dimension=self._problem.dimension,
             moved=moved,
             to=to,
-            toggled=toggled,
+            toggled=Choice(paper.toggled, *map(differing, choice[1:], self._choice[1:])),
             fell_back=self._rounding.fell_back,
-            fault=fault,
-            value=value,
+            fault=paper.fault,
+            value=paper.value,
             optimum=solved.optimum,
-            lazy=self._follow(lead, value, fault),
-            scratch_toggled=tuple(afresh),
-            scratch_value=problem.value(solved.scratch),
-            scratch_recourse=problem.recourse(afresh),
-            scratch_fault=self._scratch_fault(solved),
+            lazy=Followed(tuple(lazy.toggled), lazy.value, lazy.fault),
+            scratch_toggled=tuple(scratch.toggled),
+            scratch_value=scratch.value,
+            scratch_recourse=self._problem.recourse(scratch.toggled),
+            scratch_fault=scratch.fault if is_compared else None,
             primal=difference(self._solved.primal, solved.primal),
             dual=difference(self._solved.dual, solved.dual),
         )
         self._entries.append(entry)
         self._x, self._choice, self._solved = x, choice, solved
-        reported = entry.lazy.toggled if self._settings.lazy else toggled.solution
-        self._recourse += problem.recourse(reported)
+        self._recourse += self._problem.recourse(self._reported.last.toggled)
         self._interrupted = False
 
-    def _bound(self, value: float, solved: Solved) -> float:
-        """The worse of the paper's value and β · OPTᵗ. Dictated points come with no OPTᵗ."""
-        if self._points is not self._chased:
-            return value
-        worse = min if self._application.maximises else max
-        return worse(value, self._settings.beta * solved.optimum)
-
-    def _follow(self, lead: Lead, value: float, fault: str) -> Followed:
-        """Move the lazy solution. `value` and `fault` are those of the paper's."""
-        before, last = self._lazy, self._entries[-1:]
-        if fault or any(entry.lazy.fault for entry in last):
-            self._lazy = lead.paper  # a follower needs valid solutions to work from
-        else:
-            self._lazy = frozenset(self._follower.step(before, lead))
-        if self._lazy != lead.paper:
-            value = self._problem.value(self._lazy)
-            fault = self._application.validator(self._problem, self._lazy)
-        return Followed(tuple(self._lazy ^ before), value, fault)
-
-    def _scratch_fault(self, solved: Solved) -> str | None:
-        if self._application.from_scratch and self._points is self._chased:
-            return self._application.validator(self._problem, solved.scratch)
-        return None
+    def _follow(self, change: Change, paper: Account, solved: Solved) -> Set[int]:
+        """Lᵗ. It may be as bad as the worse of the paper's solution and β · OPTᵗ."""
+        if paper.fault or self._lazy.last.fault:
+            return paper.solution  # a follower needs valid solutions to work from
+        bound, worse = paper.value, min if self._application.maximises else max
+        if self._points is self._chased:  # dictated points come with no OPTᵗ
+            bound = worse(bound, self._settings.beta * solved.optimum)
+        lead = Lead(change, paper.solution, paper.toggled, bound)
+        return self._follower.step(self._lazy.last.solution, lead)
 
     def _history(self, analysis: Analysis | None) -> History[Any]:
         return History(

@@ -23,6 +23,22 @@ class Change(NamedTuple):
     repriced: tuple[tuple[int, float, float], ...] = ()  # a coordinate, its old and new cost
 
 
+class Since(NamedTuple):
+    """What has happened since a solution was found valid."""
+
+    change: Change
+    toggled: Set[int]
+
+
+def differing(a: Set[int], b: Set[int]) -> frozenset[int]:
+    """a ⊕ b, in a form that is small to keep."""
+    # A copy of a ^ b would keep a table as large as a's. An iterator gets one of its own size.
+    return _NONE if a == b else frozenset(iter(a ^ b))
+
+
+_NONE: frozenset[int] = frozenset()
+
+
 class Problem:
     """The instance as it stands. Extend it with a method for each kind of update.
 

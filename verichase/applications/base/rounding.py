@@ -19,13 +19,6 @@ class Choice(NamedTuple):
     stabilizer: Set[int] = frozenset()  # Hᵗ
     backup: Set[int] = frozenset()  # Bᵗ, or the places of the rejected jobs
 
-    def __xor__(self, other: "Choice") -> "Choice":
-        # A copy of a ^ b would keep a table as large as a's. An iterator gets one of its own size.
-        return Choice(*(frozenset(iter(a ^ b)) or _NONE for a, b in zip(self, other, strict=True)))
-
-
-_NONE: frozenset[int] = frozenset()
-
 
 class Rounding(Part[P], ABC):
     constants: Mapping[str, float] = {}  # the numbers that the scheme runs with, by their letters

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 
+import numpy as np
+
 from verichase.applications.base.graph import Graph, vertex
 from verichase.applications.base.problem import Change, Id, identifiers
 from verichase.core.errors import quoted, unknown
@@ -48,9 +50,9 @@ def matching_fault(graph: Graph, solution: Set[int]) -> str:
     """What is wrong with the solution, if anything. It shares no code with the rounding."""
     if absent := solution - graph.live:
         return f"{graph.named(min(absent))} is not in the graph"
-    edges = list(solution)
-    ends = Counter(graph.tail.values[edges].tolist() + graph.head.values[edges].tolist())
-    for v, count in ends.most_common(1):
-        if count > 1:
-            return f"vertex {quoted(graph.vertices[v])} is matched {count} times"
+    edges = np.fromiter(solution, np.intp)
+    ends = graph.tail.values[edges].tolist() + graph.head.values[edges].tolist()
+    if len(set(ends)) < len(ends):
+        ((v, count),) = Counter(ends).most_common(1)
+        return f"vertex {quoted(graph.vertices[v])} is matched {count} times"
     return ""

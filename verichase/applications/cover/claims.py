@@ -30,7 +30,7 @@ from verichase.applications.base.witness import LP_TOLERANCE, agrees, scratch_is
 from verichase.applications.cover.body import FEW_SETS
 from verichase.applications.cover.choices import NAME
 from verichase.applications.cover.problem import Universe
-from verichase.applications.cover.witness import Incidences, proved_optima
+from verichase.applications.cover.witness import Incidence, coverage, least, proved_optima
 from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, equal
 from verichase.core.arithmetic import TOLERANCE, Array
@@ -58,9 +58,9 @@ def _rarely(history: Covers) -> float:
 @once
 def _least_coverage(history: Covers) -> Array:
     """With no element it is taken as 1."""
-    incidences = Incidences(history.problem)
-    sums = (incidences.at(now).coverage(now.x) for now in history)
-    return np.array([coverage.min() if len(coverage) else 1 for coverage in sums])
+    incidence = Incidence.of(history.problem)
+    sums = (coverage(*incidence.at(now), now.x) for now in history)
+    return np.array([each.min() if len(each) else 1 for each in sums])
 
 
 class _Expected(NamedTuple):
@@ -75,11 +75,11 @@ class _Expected(NamedTuple):
 @once
 def _expected(history: Covers) -> _Expected:
     rate, rows, missed_before = history.constants["lambda"], [], 0.0
-    incidences = Incidences(history.problem)
+    incidence = Incidence.of(history.problem)
     for now in history:
-        change, moved, live = now.entry.change, now.entry.moved, incidences.at(now)
+        change, moved, live = now.entry.change, now.entry.moved, incidence.at(now)
         p_miss_now, p_miss_before, p_miss_both = (
-            np.exp(-rate * live.coverage(x))
+            np.exp(-rate * coverage(*live, x))
             for x in (now.x, now.before, np.maximum(now.x, now.before))
         )
         stayed = ~np.isin(live.elements, change.arrived)
@@ -91,7 +91,7 @@ def _expected(history: Covers) -> _Expected:
             (
                 -(now.cost * np.expm1(-rate * now.x)).sum(),
                 np.abs(np.expm1(-rate * now.x[moved]) - np.expm1(-rate * now.before[moved])).sum(),
-                (live.least(now.cost) * p_miss_now).sum(),
+                (least(*live, now.cost) * p_miss_now).sum(),
                 # A new price can change the backup of every missed element.
                 p_miss_now.sum() + missed_before if change.repriced else flips,
             )
@@ -138,11 +138,12 @@ def optimum_is_right(history: Covers) -> Iterator[Comparison]:
     "xᵗ comes from chasing exactly these rows: one for each element, and c·x ≤ β OPTᵗ",
 )
 def rows_are_the_body(history: Covers) -> Iterator[Comparison]:
-    point, incidences = probe(history), Incidences(history.problem)
+    point, incidence = probe(history), Incidence.of(history.problem)
+    at_point = coverage(*incidence, point)
 
     def is_body(now: Moment, rows: InForce) -> bool:
         budget = history.settings.beta * now.entry.optimum
-        if not same_rows(rows.covering, incidences.at(now).coverage(point)):
+        if not same_rows(rows.covering, at_point[incidence.at(now).elements]):
             return False
         if budget == 0:
             return not rows.packing.any() and bool(now.cost[rows.zeros].all())

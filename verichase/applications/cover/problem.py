@@ -1,12 +1,12 @@
 """The input of Section 4.1, and what makes a solution."""
 
 from collections.abc import Iterable, Mapping, Set
-from itertools import compress
 
 from verichase.applications.base.problem import (
     Change,
     Id,
     Problem,
+    Since,
     identifier,
     identifiers,
     price,
@@ -82,9 +82,13 @@ class Universe(Problem):
         return [self.sets[i] for i in sorted(solution)]
 
 
-def cover_fault(universe: Universe, solution: Set[int]) -> str:
+def cover_fault(universe: Universe, solution: Set[int], *, since: Since | None = None) -> str:
     """What is wrong with the solution, if anything. It shares no code with the rounding."""
-    sets = map(universe.sets_of.__getitem__, universe.elements.values())
-    for element in compress(universe.elements, map(solution.isdisjoint, sets)):
-        return f"element {quoted(element)} is not covered"
+    at_risk: Set[int] = universe.live
+    if since:  # any other element is still in the set that covered it
+        dropped = (universe.members[i] for i in since.toggled if i not in solution)
+        at_risk = set(since.change.arrived).union(*dropped)
+    if missed := [u for u in at_risk if solution.isdisjoint(universe.sets_of[u])]:
+        names = {u: element for element, u in universe.elements.items()}
+        return f"element {quoted(names[min(missed)])} is not covered"
     return ""
