@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from verichase.chasing.recorder import Origin, Tape, end_round, has_room
-from verichase.chasing.separation import State, cut_from, most_violated
+from verichase.chasing.separation import State, by_coordinate, cut_from, first_worst, measure
 from verichase.core.arithmetic import ROUNDING, Array, dot
 from verichase.core.compiled import hot
 from verichase.core.rows import Kind
@@ -70,8 +70,11 @@ def feed_cuts(
     x: Array, w: Array, eps: float, tape: Tape,
 ) -> None:  # fmt: skip
     """Appendix A: feed the most violated row while there is one, at most `most` times."""
+    violation, stale = np.empty(len(live)), np.ones(len(live), np.bool_)
+    first, following, position = by_coordinate(live, rows, len(x))
     for _ in range(most):
-        j = most_violated(live, rows, state, x)
+        measure(violation, stale, live, rows, state, x)
+        j = first_worst(live, violation, state.margin)
         if j < 0:
             return
         index, coef, divisor = cut_from(j, rows, state)
@@ -80,3 +83,6 @@ def feed_cuts(
             return
         for i in index:
             state.in_S[i] = x[i] / (1 - state.margin) >= state.bound[i]
+            entry = first[i]
+            while entry >= 0:  # only the rows that contain i have changed
+                stale[position[entry]], entry = True, following[entry]

@@ -48,24 +48,54 @@ def _remainder(j: int, rows: Rows, state: State) -> float:
     return float(rows.rhs[j] - supplied)
 
 
-@hot(microseconds=5)
-def most_violated(live: Array, rows: Rows, state: State, x: Array) -> int:
-    """The first of the most violated rows, or −1 if all are within the margin."""
-    violation, worst = np.zeros(len(live)), state.margin
-    for k, j in enumerate(live):
+def measure(
+    violation: Array, stale: Array, live: Array, rows: Rows, state: State, x: Array
+) -> None:
+    """Bring the `stale` ones among the live rows' violations up to date."""
+    for k in np.flatnonzero(stale):
+        j, activity = live[k], 0.0
         derived = state.bounded and rows.kind[j] > 0
-        activity = 0.0
         for entry in range(rows.start[j], rows.start[j + 1]):
             if not (derived and state.in_S[rows.index[entry]]):
                 activity += rows.coef[entry] * x[rows.index[entry]]
         rhs = _remainder(j, rows, state) if derived else rows.rhs[j]
-        if rhs > ROUNDING * rows.rhs[j]:  # otherwise S alone satisfies the row
-            violation[k] = rows.kind[j] * (1 - activity / rhs)
-            worst = max(worst, violation[k])
+        is_open = rhs > ROUNDING * rows.rhs[j]  # otherwise S alone satisfies the row
+        violation[k], stale[k] = rows.kind[j] * (1 - activity / rhs) if is_open else 0.0, False
+
+
+def first_worst(live: Array, violation: Array, margin: float) -> int:
+    """The first of the most violated rows, or −1 if all are within the margin."""
+    worst = margin
+    for each in violation:
+        worst = max(worst, each)
     for k, j in enumerate(live):
-        if violation[k] > state.margin and violation[k] >= worst - _TIE:
+        if violation[k] >= worst - _TIE and violation[k] > margin:
             return int(j)
     return -1
+
+
+@hot(microseconds=5)
+def most_violated(live: Array, rows: Rows, state: State, x: Array) -> int:
+    """The row that Appendix A feeds next, or −1 if there is none."""
+    violation = np.empty(len(live))
+    measure(violation, np.ones(len(live), np.bool_), live, rows, state, x)
+    return first_worst(live, violation, state.margin)
+
+
+def by_coordinate(live: Array, rows: Rows, n: int) -> tuple[Array, Array, Array]:
+    """Linked lists of the live rows' entries: the first of each coordinate that has any, and for
+    each entry the next, or −1, and the position of its row.
+    """
+    first, count = np.empty(n, np.intp), 0
+    for j in live:
+        for entry in range(rows.start[j], rows.start[j + 1]):
+            first[rows.index[entry]], count = -1, count + 1
+    following, position = np.empty(count, np.intp), np.empty(count, np.intp)
+    for k, j in enumerate(live):
+        for entry in range(rows.start[j], rows.start[j + 1]):
+            count, i = count - 1, rows.index[entry]
+            following[count], position[count], first[i] = first[i], k, count
+    return first, following, position
 
 
 def cut_from(j: int, rows: Rows, state: State) -> tuple[Array, Array, float]:
