@@ -29,9 +29,10 @@ Meaning = Callable[[Sheet, Line, list[str]], tuple[Any, ...]]
 Grammar = dict[str, tuple[str, Callable[[int], bool], Meaning]]
 
 
-def _sheet(text: str, notices: list[str]) -> Sheet:
+def _sheet(text: str, notices: list[str], *, only_top: bool = False) -> Sheet:
     """What follows an action tells whether spaces separate the cells, whatever the ids hold."""
-    return Sheet(text, notices, spaced=bool(re.search(r"(?im)^ *insert +(?!vertex)[^\s,;|]", text)))
+    spaced = bool(re.search(r"(?im)^ *insert +(?!vertex)[^\s,;|]", text))
+    return Sheet(text, notices, spaced=spaced, only_top=only_top)
 
 
 def action_of(line: Line) -> str | None:
@@ -56,7 +57,7 @@ def _action_column(sheet: Sheet, header: Line) -> int | None:
 
 
 def looks_like(text: str) -> bool:
-    sheet = _sheet(text, [])
+    sheet = _sheet(text, [], only_top=True)
     lines = [line for line in sheet.lines[:50] if len(line.cells) > 1]
     if lines and action_of(lines[0]) == "change" and not re.search("[0-9]", lines[0].cells[-1]):
         lines = lines[1:]  # a header that begins with "cost"

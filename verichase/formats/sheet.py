@@ -17,6 +17,7 @@ _COMMENT = re.compile(r'"?(#(?!N/A|[A-Z]+(/0)?[!?]|"?[,;]"?[^\W\d])|%|//)')
 _REMARK = re.compile(r"\s+(#|//)\s[^\"]*$")
 _DECLARED = re.compile(r"(?i)sep=(.)")
 MOST_HEADING = 8
+_TOP = 500  # lines
 
 
 class Line(NamedTuple):
@@ -46,9 +47,14 @@ def word(cell: str) -> str:
 
 
 class Sheet:
-    """A text with its comments and blank lines set aside. Each guess is added to `notices`."""
+    """A text with its comments and blank lines set aside. Each guess is added to `notices`.
 
-    def __init__(self, text: str, notices: list[str], *, spaced: bool = False) -> None:
+    `only_top` is for telling the format: it reads just the lines that decide the delimiter.
+    """
+
+    def __init__(
+        self, text: str, notices: list[str], *, spaced: bool = False, only_top: bool = False
+    ) -> None:
         self.notices = notices
         self.heading: list[Line] = []
         self.comments: list[tuple[int, str]] = []
@@ -59,10 +65,12 @@ class Sheet:
                 self.comments.append((number, row.strip().strip('"')))
             elif row.strip(" \t\f\xa0,;"):
                 rows.append((number, _REMARK.sub("", row).lstrip("\ufeff")))
+                if only_top and len(rows) == _TOP:
+                    break
         if rows and (declared := _DECLARED.fullmatch(rows[0][1].strip(" "))):
             self.delimiter, rows = declared[1], rows[1:]
         else:
-            self.delimiter = " " if spaced else _delimiter([row.strip() for _, row in rows[:500]])
+            self.delimiter = " " if spaced else _delimiter([row.strip() for _, row in rows[:_TOP]])
         self._quoted = {number for number, row in rows if row.startswith('"')}
         lines = [line for row in rows if (line := self._split(*row)).cells]
         if lines and not any(line.cells[0] for line in lines):  # an indent

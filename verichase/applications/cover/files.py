@@ -75,6 +75,10 @@ READERS = {
     "hgr": of_cells(hgr.read),
     **{format: _static(format) for format in set_systems.READERS},
 }
-GUESS = guesser(
-    READERS, lambda text, _: "hgr" if hgr.looks_like(Sheet(text, [])) else set_systems.guess(text)
-)
+
+
+def _guess(text: str, notices: list[str]) -> str:
+    return "hgr" if hgr.looks_like(Sheet(text, [], only_top=True)) else set_systems.guess(text)
+
+
+GUESS = guesser(READERS, _guess)
