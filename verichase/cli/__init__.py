@@ -1,5 +1,6 @@
 """The command line. Each command parses its arguments and calls one public function."""
 
+import atexit
 import gc
 import sys
 from typing import Annotated, Any
@@ -82,5 +83,6 @@ def main() -> None:
     gc.set_threshold(50_000)  # a run keeps nearly all that it makes, so looking often is a waste
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    atexit.register(gc.freeze)  # nor is there any use in collecting on the way out
     with stoppable():
         app(prog_name="verichase")

@@ -51,6 +51,13 @@ def hot(microseconds: float) -> Callable[[Loop], Loop]:
     return mark
 
 
+def expect(seconds: float) -> None:
+    """Say that work is coming which would take Python at least this long in its loops."""
+    global _rent
+    if _rent + seconds >= _PRICE:
+        _rent = _PRICE
+
+
 def _needs_python(argument: Any) -> bool:
     return argument.dtype.hasobject if type(argument) is np.ndarray else callable(argument)
 

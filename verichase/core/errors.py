@@ -21,7 +21,10 @@ class InconclusiveError(VerichaseError):
 
 
 class located:
-    """Put `place` in front of the message of an InputError that is raised inside."""
+    """Put `place` in front of the message of an InputError that is raised inside.
+
+    A reader enters this for every row, and a class is several times quicker than a generator.
+    """
 
     def __init__(self, place: object, only: type[InputError] = InputError) -> None:
         self._place, self._only = place, only

@@ -13,7 +13,7 @@ from verichase.applications.base.online import Online
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.applications.base.settings import Options
 from verichase.chasing.whole import Progress, silent
-from verichase.core import validation
+from verichase.core import compiled, validation
 from verichase.core.errors import InconclusiveError, InputError, located
 from verichase.duality.optimum import checked_time_limit
 from verichase.formats.files import PathName
@@ -91,6 +91,7 @@ def run(
         script = Script(validation.rows(source, "the updates"))
 
     online, updates = rehearsed(application, script, options, limit, window, name)
+    compiled.expect(seconds=len(updates) * 1e-3)
     for done, (action, arguments, place) in enumerate(updates):
         progress("updating", done, len(updates))
         try:
