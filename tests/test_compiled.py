@@ -108,6 +108,14 @@ def test_small_work_does_not_import_numba(tmp_path):
     assert python(code, tmp_path) == ["False"]
 
 
+@pytest.mark.parametrize(("seconds", "compiles"), [(0.5, False), (1.5, True)])
+def test_work_that_is_announced_compiles_at_once_if_it_pays(seconds, compiles):
+    with price(1), patch.object(compiled, "_run_compiled") as run_compiled:
+        compiled.expect(seconds)
+        compiled.hot(1)(len)([7])
+    assert run_compiled.called == compiles
+
+
 LOOP = """
 from verichase.core.compiled import hot
 from helper import term

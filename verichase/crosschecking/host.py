@@ -1,4 +1,4 @@
-"""A program that speaks the protocol for a Python class, so that the class can do no harm.
+"""A program that speaks the protocol for a Python class, so that its crash or hang stays apart.
 
 The first line of input says where the class is, and is answered with null or with the reason
 why it cannot be loaded.
