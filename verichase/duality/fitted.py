@@ -41,7 +41,7 @@ def warmup_dual(record: Record, variant: Variant) -> FittedDual:
     """(3.5): divide the multipliers by A, and read r off the algorithm's point."""
     A = variant.warmup_scale(record.d, record.aspect, record.eps)
     last_x = 0 * record.weights
-    replaced(record.index, record.after, last_x)
+    replaced(record.index, record.after, last_x)  # plays every move on last_x
     last_r = _warmup_r(record, A, np.arange(len(last_x)), last_x)
     return FittedDual(record.y / A, record.z / A, last_r, partial(_r_before_each_entry, record, A))
 
