@@ -6,6 +6,7 @@ dtype object, 60-digit numbers, so that any formula can be evaluated again at hi
 
 from collections.abc import Mapping
 from decimal import ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -14,9 +15,14 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
-Real: TypeAlias = Any  # a float or a 60-digit number
-Rational: TypeAlias = Any  # gmpy2.mpq
+# A 60-digit number has the operations of a float, so mypy checks it as one. In the same way it
+# checks gmpy2's rational as the standard library's.
+Real: TypeAlias = float
+Reals: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Booleans: TypeAlias = NDArray[np.bool_]
+Array: TypeAlias = NDArray[Any]  # for code that works on every kind of element
+Rational: TypeAlias = Fraction
 
 DIGITS = 60
 

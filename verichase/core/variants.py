@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from functools import wraps
 from types import CodeType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_origin
 
 import numpy as np
 
-from verichase.core.arithmetic import Array, Real
+from verichase.core.arithmetic import Array
 from verichase.core.errors import InputError, quoted
 from verichase.core.usercode import instance_of
 
@@ -38,9 +38,9 @@ def _checking(method: Callable[..., Any], kind: Any) -> Callable[..., Any]:
         value = method(*arguments, **keywords)
         if fields := getattr(kind, "_fields", None):
             fits, wanted = isinstance(value, kind), f"{kind.__name__}({fields[0]}, {fields[1]})"
-        elif kind is Array:
+        elif get_origin(kind) is get_origin(Array):
             fits, wanted = isinstance(value, np.ndarray | list) or _is_number(value), "an array"
-        elif kind in (Real, float, int):
+        elif kind in (float, int):
             fits, wanted = _is_number(value), "a number"
         else:
             fits, wanted = value is not None, "what the method that it overrides does"
