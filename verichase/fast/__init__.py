@@ -1,0 +1,1 @@
+"""Faster forms of the functions in `verichase.paper`, for large work."""
