@@ -11,6 +11,7 @@ import pytest
 from scipy import sparse
 
 from verichase import generate, verify
+from verichase.core.arithmetic import mp, precise
 from verichase.core.highs import LinearProgram
 from verichase.projection.manners import muffled, pass_on_interrupt
 
@@ -26,6 +27,30 @@ def test_threads_get_their_own_results_and_leave_the_process_as_it_was(capsys):
         assert list(pool.map(point, range(4))) == alone
     assert (sys.stdout, warnings.filters, signal.getsignal(signal.SIGINT)) == before
     assert capsys.readouterr().out == ""
+
+
+def test_each_thread_keeps_its_own_precision():
+    """mpmath raises a context's precision inside log1p, as `extradps` does here."""
+
+    def third():
+        return str(precise(1.0) / 3)
+
+    with ThreadPoolExecutor(1) as pool, mp.extradps(30):
+        assert len(third()) == len("0.") + 90
+        assert pool.submit(third).result() == "0." + "3" * 60
+
+
+def test_threads_at_sixty_digits_get_the_verdicts_of_a_single_one():
+    def verdicts(_):
+        return verify(generate("random", n=6, steps=12, seed=1), engine="precise").claims
+
+    alone, interval = verdicts(None), sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert list(pool.map(verdicts, range(16))) == [alone] * 16
+    finally:
+        sys.setswitchinterval(interval)
 
 
 def test_large_programs_are_solved_side_by_side():

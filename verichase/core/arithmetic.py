@@ -4,25 +4,31 @@ A run and its claims are written once, on NumPy arrays. An array holds either fl
 dtype object, 60-digit numbers, so that any formula can be evaluated again at high precision.
 """
 
+import threading
 from collections.abc import Mapping
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-import gmpy2
 import mpmath
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 # A 60-digit number has the operations of a float, so mypy checks it as one. In the same way it
-# checks gmpy2's rational as the standard library's.
+# checks gmpy2's rational as the standard library's, which is several times slower.
+if TYPE_CHECKING:
+    Rational: TypeAlias = Fraction
+else:
+    from gmpy2 import mpq as Rational
+
 Real: TypeAlias = float
 Reals: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Booleans: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = NDArray[Any]  # for code that works on every kind of element
-Rational: TypeAlias = Fraction
+
+RealOrReals = TypeVar("RealOrReals", Real, Reals)
 
 DIGITS = 60
 
@@ -33,21 +39,29 @@ ROUNDING = 1e-13
 """A row that misses its level by less than this is satisfied: a projection lands no closer."""
 
 
-class _Context(mpmath.MPContext):  # type: ignore[misc]
-    def convert(self, x: Any, strings: bool = True) -> Any:
+class _SixtyDigits(mpmath.MPContext, threading.local):  # type: ignore[misc]
+    """An mpmath context of our own, which leaves mpmath's global precision alone.
+
+    Functions such as log1p raise their context's precision while they run, and then put it back.
+    So each thread has its own context: `threading.local` calls `__init__` once in each.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.dps = DIGITS
+        # NumPy evaluates np.log(array) on objects by calling each one's method `log`.
+        for name in ("exp", "expm1", "log", "log10", "log1p"):
+            setattr(self.mpf, name, lambda number, name=name: getattr(self, name)(number))
+        self.mpf.log2 = lambda number: self.log(number, 2)
+
+    def convert(self, x: object, strings: bool = True) -> object:
         # `number * array` ends here before NumPy takes over, and mpmath would print the array.
         if isinstance(x, np.ndarray):
             raise TypeError("an array is not a number")
         return super().convert(x, strings)
 
 
-# A private context leaves mpmath's global precision alone. NumPy evaluates np.log(array) on
-# objects by calling each one's method `log`, so the context's own number class gets those.
-mp = _Context()
-mp.dps = DIGITS
-for _name in ("exp", "expm1", "log", "log10", "log1p"):
-    setattr(mp.mpf, _name, lambda self, name=_name: getattr(mp, name)(self))
-mp.mpf.log2 = lambda self: mp.log(self, 2)
+mp = _SixtyDigits()
 
 
 class LongDecimal(float):
@@ -67,7 +81,7 @@ class LongDecimal(float):
         return str(self.digits)
 
 
-def as_written(values: Array, long: Mapping[int, LongDecimal]) -> list[float]:
+def as_written(values: Reals, long: Mapping[int, LongDecimal]) -> list[float]:
     """The values as a list, with the long decimals back in their positions."""
     numbers: list[float] = values.tolist()
     for position, number in long.items():
@@ -77,26 +91,32 @@ def as_written(values: Array, long: Mapping[int, LongDecimal]) -> list[float]:
 
 def exact(number: float) -> Rational:
     """The rational that a number stands for: the decimal that it prints as."""
-    return gmpy2.mpq(number.digits) if isinstance(number, LongDecimal) else _shortest(number)
+    return Rational(number.digits) if isinstance(number, LongDecimal) else _shortest(number)
 
 
 @lru_cache(maxsize=2**12)
 def _shortest(number: float) -> Rational:
-    return gmpy2.mpq(repr(float(number)))
+    return Rational(repr(float(number)))
 
 
-def _to_precise(number: Real) -> Real:
-    return number if isinstance(number, mp.mpf) else _decimal(float(number))
+def precise(values: RealOrReals) -> RealOrReals:
+    """A number or an array at 60 digits. A float is read as the decimal that it prints as."""
+    converted: RealOrReals = np.frompyfunc(_to_precise, 1, 1)(values)
+    return converted
+
+
+def _to_precise(number: float) -> object:
+    return mp.make_mpf(getattr(number, "_mpf_", None) or _digits_of(float(number)))
 
 
 @lru_cache(maxsize=2**12)
-def _decimal(number: float) -> Real:
-    return mp.mpf(repr(number))
+def _digits_of(number: float) -> object:
+    """The sign, mantissa and exponent, which belong to no thread's context."""
+    return mp.mpf(repr(number))._mpf_
 
 
-def precise(values: Any) -> Any:
-    """A number or an array at 60 digits. A float is read as the decimal that it prints as."""
-    return np.frompyfunc(_to_precise, 1, 1)(values)
+def floats(values: ArrayLike) -> Reals:
+    return np.asarray(values, dtype=float)
 
 
 def plus(total: float, lost: float, term: float) -> tuple[float, float]:
@@ -106,16 +126,12 @@ def plus(total: float, lost: float, term: float) -> tuple[float, float]:
     return larger, (larger - total) - term
 
 
-def dot(a: Array, b: Array) -> float:
-    """a·b, for a hot loop."""
+def dot(a: Reals, b: Reals) -> float:
+    """a·b by Kahan's sum, for a compiled loop."""
     total = lost = 0.0
     for k in range(len(a)):
         total, lost = plus(total, lost, a[k] * b[k])
     return total
-
-
-def floats(values: Any) -> Array:
-    return np.asarray(values, dtype=float)
 
 
 def nine_digits(value: Rational, rounding: str = ROUND_HALF_EVEN) -> str:
