@@ -32,7 +32,7 @@ COLUMNS = "kind", "fired", "lagrange", "step", "source", "divisor", "index", "co
 
 @contextmanager
 def price(seconds):
-    with patch.multiple(compiled, _PRICE=seconds, _rent=0.0):
+    with patch.multiple(compiled, _SECONDS_TO_LOAD=seconds, _interpreted_seconds=0.0):
         yield
 
 

@@ -1,28 +1,27 @@
-"""Hot loops. Each is written once: Python runs it on small work, and Numba on large.
+"""Compiling hot loops with Numba, once that is worth the time that it takes to load.
 
-Loading Numba takes over half a second, so this is ski rental: a process interprets its loops until
-they would have cost that much, and compiles them from then on. No result may depend on when that
-happens. So a loop takes exp and log from `math`, which are libm's either way, and sums in its own
-order.
+Loading Numba takes over half a second. So a process interprets its loops until they would have
+cost that much, and compiles them from then on. No result may depend on when that happens. For that
+reason a loop takes exp and log from `math`, which are libm's either way, and sums in its own order.
 """
 
 import hashlib
 import inspect
-import marshal
 import time
 import warnings
 from collections.abc import Callable
 from functools import cache, wraps
+from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-Loop = TypeVar("Loop", bound=Callable[..., Any])
+Loop = TypeVar("Loop", bound=Callable[..., object])
 
-_PRICE = 0.6  # seconds
-_rent = 0.0  # the seconds that this process has spent interpreting
-_uncompiled: set[FunctionType] = set()
+_SECONDS_TO_LOAD = 0.6
+_interpreted_seconds = 0.0  # in this process
+_uncompiled: set[object] = set()  # the loops that Numba has failed on
 
 
 def hot(microseconds: float) -> Callable[[Loop], Loop]:
@@ -34,16 +33,16 @@ def hot(microseconds: float) -> Callable[[Loop], Loop]:
 
     def mark(loop: Loop) -> Loop:
         @wraps(loop)
-        def run(*arguments: Any) -> Any:
-            global _rent
+        def run(*arguments: Any) -> object:
+            global _interpreted_seconds
             if any(map(_needs_python, arguments)):
                 return loop(*arguments)
-            if _rent + len(arguments[0]) * microseconds / 1e6 >= _PRICE:
-                _rent = _PRICE
+            expect(len(arguments[0]) * microseconds / 1e6)
+            if _interpreted_seconds >= _SECONDS_TO_LOAD:
                 return _run_compiled(loop, arguments)
             start = time.perf_counter()
             result = loop(*arguments)
-            _rent += time.perf_counter() - start
+            _interpreted_seconds += time.perf_counter() - start
             return result
 
         return cast(Loop, run)
@@ -53,16 +52,16 @@ def hot(microseconds: float) -> Callable[[Loop], Loop]:
 
 def expect(seconds: float) -> None:
     """Say that work is coming which would take Python at least this long in its loops."""
-    global _rent
-    if _rent + seconds >= _PRICE:
-        _rent = _PRICE
+    global _interpreted_seconds
+    if _interpreted_seconds + seconds >= _SECONDS_TO_LOAD:
+        _interpreted_seconds = _SECONDS_TO_LOAD
 
 
-def _needs_python(argument: Any) -> bool:
+def _needs_python(argument: object) -> bool:
     return argument.dtype.hasobject if type(argument) is np.ndarray else callable(argument)
 
 
-def _run_compiled(loop: Any, arguments: tuple[Any, ...]) -> Any:
+def _run_compiled(loop: Callable[..., object], arguments: tuple[object, ...]) -> object:
     """A Numba that does not import, or cannot compile the loop, costs time and no more."""
     if loop not in _uncompiled:
         try:
@@ -77,34 +76,36 @@ def _run_compiled(loop: Any, arguments: tuple[Any, ...]) -> Any:
 
 
 @cache
-def _compiled(loop: FunctionType) -> Any:
+def _compiled(loop: FunctionType) -> Callable[..., object]:
+    """A compiled copy of the loop, which calls compiled copies of the functions that it uses."""
     import numba
 
     callees = {name: _compiled(callee) for name, callee in _callees(loop).items()}
-    twin = FunctionType(loop.__code__, loop.__globals__ | callees)
-    # Numba would not notice an edit to a callee in another file, and would run the old code.
-    twin.__qualname__ += "_" + hashlib.sha256(_source(loop)).hexdigest()[:12]
+    copy = FunctionType(loop.__code__, loop.__globals__ | callees)
+    # Numba's cache notices an edit to the loop's own file, but not one to a callee's.
+    copy.__qualname__ += "_" + hashlib.sha256(_source(loop)).hexdigest()[:12]
     options = {"nogil": True, "error_model": "numpy"}
+    compiled: Callable[..., object]
     try:
-        return numba.njit(twin, cache=True, **options)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written to
-        return numba.njit(twin, **options)
+        compiled = numba.njit(copy, cache=True, **options)
+    except RuntimeError:  # there is no source file, or no cache folder can be written to
+        compiled = numba.njit(copy, **options)
+    return compiled
 
 
-def _mentioned(loop: FunctionType) -> dict[str, Any]:
+def _globals_used(loop: FunctionType) -> dict[str, object]:
     known = loop.__globals__
     return {name: known[name] for name in loop.__code__.co_names if name in known}
 
 
 def _callees(loop: FunctionType) -> dict[str, FunctionType]:
-    named = _mentioned(loop).items()
+    named = _globals_used(loop).items()
     return {name: inspect.unwrap(value) for name, value in named if inspect.isfunction(value)}
 
 
 def _source(loop: FunctionType) -> bytes:
-    """All that the compiled code depends on: the loop, its callees and their constants."""
-    constants = [value for value in _mentioned(loop).values() if type(value) in (int, float)]
-    own = marshal.dumps((loop.__code__.co_code, loop.__code__.co_consts, constants), 2)
-    return b"".join(
-        [own, repr(loop.__code__.co_names).encode(), *map(_source, _callees(loop).values())]
-    )
+    """The text of the files that define the loop and its callees, and the constants they use."""
+    file = Path(inspect.getfile(loop))
+    text = file.read_bytes() if file.is_file() else b""
+    constants = [value for value in _globals_used(loop).values() if type(value) in (int, float)]
+    return b"".join([text, repr(constants).encode(), *map(_source, _callees(loop).values())])
