@@ -42,6 +42,20 @@ def status(*comparisons):
         ([at_most(1e-14, 0, size=1)], "holds"),
         ([at_most(1e-12, 0, size=1)], "fails"),
         ([at_most(1e-14, 0)], "inconclusive"),
+        ([at_most(1 + 1e-7, 1, size=1e7)], "holds"),
+        ([at_most(1, 2, size=1e12)], "holds"),
+        ([at_most(2, 1, size=1e12)], "fails"),
+        ([at_most(2, 1, size=1e15)], "inconclusive"),
+        ([at_most(2e-20, 1e-20, size=1e-5)], "inconclusive"),
+        ([at_most(1.01, 1, size=1e12)], "inconclusive"),
+        ([at_most(2, 0, size=1e15)], "inconclusive"),
+        ([equal(1, 2, size=1e15)], "inconclusive"),
+        ([at_most(1, 2, size=1e15)], "inconclusive"),
+        ([at_most(0, 0, size=1e15)], "inconclusive"),
+        ([at_most([2, 1], [1, 5], size=[1e15, 0])], "inconclusive"),
+        ([at_most(2, 1, size=1e15), at_most(1, 2)], "inconclusive"),
+        ([at_most(2, 1, size=math.inf)], "inconclusive"),
+        ([at_most([1, 1], 2, size=[1, -math.inf])], "inconclusive"),
         ([at_most([0, math.nan], 1)], "inconclusive"),
         ([at_most(1, math.inf)], "inconclusive"),
         ([at_most(0, 1), at_most(math.nan, 1)], "inconclusive"),
@@ -111,6 +125,17 @@ def test_a_claim_about_the_optimum_needs_the_right_end_of_the_bracket():
     assert status(within_optimum(1.7, 1, closed)) == "holds"
     assert status(within_optimum(1.8, 1, closed)) == "fails"
     assert status(within_optimum(1.8, 1, open_)) == "inconclusive"
+
+
+@pytest.mark.parametrize(("bound", "expected"), [(2, "holds"), (0.5, "fails")])
+def test_what_rounding_hides_in_floats_is_decided_at_sixty_digits(bound, expected):
+    @claim("mine")
+    def mine(analysis):
+        large = 1e20 * analysis.record.eps
+        return at_most((large + 1) - large, bound, size=large)
+
+    verdict = verify(generate("worked-example"), claims=[mine]).claims["mine"]
+    assert (verdict.status, verdict.lhs, verdict.judged) == (expected, 1, "at 60 digits")
 
 
 def test_a_users_claim_in_numpy_runs_at_sixty_digits():

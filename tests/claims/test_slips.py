@@ -26,12 +26,14 @@ from verichase import (
     strategies,
     true,
     verify,
+    within_optimum,
 )
 from verichase.applications import ApplicationVariant, set_cover
 from verichase.projection.newton import NewtonEngine
 
 EXAMPLE = generate("worked-example")
 FEASIBLE = "theorem-1.1.feasible"
+FALSE = claim("false")(lambda _: at_most(2, 1))
 
 
 def verdict(check):
@@ -53,6 +55,18 @@ def forgets_one_yield(_):
     yield at_most(1, 2)
 
 
+def forgetting(make):
+    def check(analysis):
+        make(analysis)
+        yield at_most(1, 2)
+
+    return check
+
+
+def yields_one_of_a_line(_):
+    yield [at_most(value, 1) for value in (2, 0)][1]
+
+
 def keeps_only_the_last(_):
     for value in (2, 0):
         last = at_most(value, 1)
@@ -72,6 +86,15 @@ def keeps_only_the_last(_):
         (yields_then_returns, "fails"),
         (forgets_one_yield, "inconclusive"),
         (keeps_only_the_last, "inconclusive"),
+        (yields_one_of_a_line, "inconclusive"),
+        (forgetting(lambda a: within_optimum(a.run.upward, 0.01, a)), "inconclusive"),
+        (forgetting(lambda _: at_most(2, 1).by_construction()), "inconclusive"),
+        (forgetting(lambda _: equal(2, 1).as_lemma()), "inconclusive"),
+        (forgetting(lambda _: repr(at_most(2, 1))), "inconclusive"),
+        (forgetting(lambda _: true(False).violated), "inconclusive"),
+        (forgetting(lambda a: list(FALSE.as_lemma(a))), "inconclusive"),
+        (forgetting(lambda a: FALSE.evaluate(a)), "holds"),
+        (lambda a: within_optimum(a.run.upward, 1, a).by_construction(), "holds"),
     ],
 )
 def test_what_is_meant_is_judged(check, status):

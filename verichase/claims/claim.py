@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from verichase.chasing.record import NoMultipliers
-from verichase.claims.comparison import Comparison, Role, watching
+from verichase.claims.comparison import TOO_NOISY, Comparison, Role, listing_calls
 from verichase.claims.recheck import rechecked
 from verichase.claims.verdict import Status, Verdict
 from verichase.core.arithmetic import TOLERANCE
@@ -33,8 +33,10 @@ class Claim:
         return self.id.endswith("-as-printed")
 
     def judge(self, subject: Any) -> Verdict:
-        """Check the claim. A failure is checked again at 60 digits, where the subject can be."""
+        """Check the claim. What fails, or is lost in rounding, is checked again at 60 digits."""
         verdict = self.evaluate(subject)
+        if verdict.status == "inconclusive" and TOO_NOISY in verdict.note:
+            return rechecked(self.evaluate, subject, verdict)
         if verdict.status != "fails":
             return verdict
         again = rechecked(self.evaluate, subject, verdict)
@@ -57,11 +59,13 @@ class Claim:
         return (comparison.as_lemma() for comparison in self.comparisons(subject))
 
     def evaluate(self, subject: Any) -> Verdict:
-        """The verdict of the subject's own numbers, with no second look."""
+        """Evaluate the claim once, without the recheck at 60 digits."""
         tightest, checked, notes = Comparison(role=Role.LEMMA), 0, dict[str, None]()
+        handed_over = set()
         try:
-            with watching() as dropped:
+            with listing_calls() as calls:
                 for comparison in self.comparisons(subject):
+                    handed_over.add(comparison.call)
                     if comparison.count:
                         tightest = min(tightest, comparison, key=_severity)
                         checked += comparison.count
@@ -69,6 +73,7 @@ class Claim:
         except NoMultipliers:
             if not tightest.violated:
                 return Verdict(self.id, "not-applicable", note="it needs the paper's multipliers")
+        dropped = [call for call in calls if call not in handed_over]
         if dropped and not tightest.violated:
             note = f"nothing tests the comparison in {dropped[0]}: yield it or return it"
             return Verdict(self.id, "inconclusive", checked=checked, note=note)

@@ -9,7 +9,7 @@ import numpy as np
 from verichase.chasing.path import at_risk
 from verichase.chasing.run import Run
 from verichase.claims.claim import claim
-from verichase.claims.comparison import Comparison, Place, at_most, true
+from verichase.claims.comparison import Comparison, Place, at_most, compare, registered, true
 from verichase.claims.constants import proved_ratio, rho_star
 from verichase.core.arithmetic import Array, Real
 from verichase.core.rows import Kind
@@ -23,13 +23,17 @@ def within_optimum(value: Real, factor: Real, analysis: Analysis, size: Real = 0
 
     Where an adversary's hidden plan or the run's own dual decides it, no LP is solved.
     """
+    return registered(_against_the_bracket(value, factor, analysis, size))
+
+
+def _against_the_bracket(value: Real, factor: Real, analysis: Analysis, size: Real) -> Comparison:
     for optimum in (getattr(analysis, name) for name in ("known", "optimum")):
-        by_lower = at_most(value, factor * optimum.lower, size=size)
+        by_lower = compare(value, factor * optimum.lower, size)
         if not by_lower.violated and (optimum.upper is None or not analysis._hidden):
             return by_lower
         if optimum.upper is not None:
             # The dual alone can be far below OPT, and would make the claim look tight.
-            by_upper = at_most(value, factor * optimum.upper, size=size)
+            by_upper = compare(value, factor * optimum.upper, size)
             if by_upper.violated or not by_lower.violated:
                 return by_upper
     return by_lower.undecided("the bracket on the optimum is too wide; raise --time-limit")
