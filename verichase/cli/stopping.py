@@ -18,7 +18,7 @@ from traceback import walk_stack
 from types import FrameType
 from typing import NoReturn
 
-from verichase.formats.files import discard_unfinished
+from verichase.formats.files import delete_scratch_files
 
 _SIGNALS = {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}
 _GRACE = 1.0  # seconds
@@ -62,7 +62,7 @@ def _watch(signals: socket.socket) -> NoReturn:
         pass
     time.sleep(_GRACE)
     with suppress(Exception):  # nothing may keep the process from ending
-        discard_unfinished()
+        delete_scratch_files()
         for child in multiprocessing.active_children():
             child.terminate()
         show_cursor = b"\x1b[?25h\n" if os.isatty(2) else b""  # the progress bar hid it

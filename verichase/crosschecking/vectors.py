@@ -48,7 +48,7 @@ def load(path: PathName = PACKAGED) -> list[Vector]:
         vectors = []
         for k, given in enumerate(validation.sequence(document["vectors"], "vectors")):
             with located(f"vector {k}"):
-                keys, reader = ("name", "catches", "requests"), trace.Reader()
+                keys, reader = ("name", "catches", "requests"), trace.RecordingBuilder()
                 json_text.fields(given, keys, keys)
                 for request in validation.sequence(given["requests"], "requests"):
                     reader.add(request)

@@ -2,22 +2,24 @@
 
 import codecs
 import gzip
+import math
 import os
 import secrets
 import shutil
 import zlib
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from io import BufferedIOBase
 from pathlib import Path
 
 from verichase.core import limits
+from verichase.core.arithmetic import Array
 from verichase.core.errors import InputError, located
 
 PathName = str | os.PathLike[str]
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,13 +31,14 @@ _ARCHIVES = {
     b"BZh9": "a bzip2 file",
     b"\xfd7zXZ": "an xz file",
 }
-_UNFINISHED: set[Path] = set()
+_SCRATCH_FILES: set[Path] = set()
 
 
 def read_text(path: PathName, notices: list[str]) -> str:
     """The file's text with \\n line ends, whatever its compression and encoding.
 
-    If the encoding had to be guessed, that is appended to `notices`. The caller names the file.
+    If the encoding had to be guessed, that is appended to `notices`. An error does not name the
+    file, since the caller does that.
     """
     try:
         with Path(path).open("rb") as file:
@@ -54,6 +57,7 @@ def read_text(path: PathName, notices: list[str]) -> str:
 
 
 def _chunks(file: BufferedIOBase) -> Iterator[bytes]:
+    """The file's bytes in pieces. It stops early if the file is binary or over the size limit."""
     size = 0
     while chunk := file.read(2**20):
         if b"\0" * 8 in chunk:
@@ -64,10 +68,11 @@ def _chunks(file: BufferedIOBase) -> Iterator[bytes]:
 
 
 def _decode(data: bytes, notices: list[str]) -> str:
+    """Decode by the byte-order mark, or else as UTF-16, UTF-8 or Windows-1252."""
     for mark, what in _ARCHIVES.items():
         if data.startswith(mark):
             raise InputError(f"this is {what}; save it as plain text, or compress it with gzip")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data:
         head = data[:2000]
         even, odd = head[::2].count(0), head[1::2].count(0)
@@ -101,24 +106,24 @@ def write_atomically(path: PathName, pieces: Iterable[str | bytes]) -> None:
 
 
 def _is_stream(path: PathName) -> bool:
-    """A pipe or a device, such as /dev/stdout, is written to and never replaced."""
+    """Whether the path is a pipe or a device such as /dev/stdout, which must not be replaced."""
     return Path(path).is_fifo() or Path(path).is_char_device()
 
 
 @contextmanager
-def unfinished(folder: Path, suffix: str = ".tmp") -> Iterator[Path]:
-    """A new name for a scratch file, which will not outlive the block or the process."""
-    _UNFINISHED.add(scratch := folder / f".verichase-{secrets.token_hex(6)}{suffix}")
+def scratch_file(folder: Path, suffix: str = ".tmp") -> Iterator[Path]:
+    """A new path for a temporary file, which is deleted at the end of the block."""
+    _SCRATCH_FILES.add(scratch := folder / f".verichase-{secrets.token_hex(6)}{suffix}")
     try:
         yield scratch
     finally:
         scratch.unlink(missing_ok=True)
-        _UNFINISHED.discard(scratch)
+        _SCRATCH_FILES.discard(scratch)
 
 
-def discard_unfinished() -> None:
-    """For a process that must end without unwinding."""
-    for scratch in list(_UNFINISHED):
+def delete_scratch_files() -> None:
+    """Delete every temporary file now, for a process that must end without leaving its blocks."""
+    for scratch in list(_SCRATCH_FILES):
         scratch.unlink(missing_ok=True)
 
 
@@ -132,7 +137,7 @@ def _write(path: Path, pieces: Iterable[str | bytes], mode: str) -> None:
 
 
 def _replace(target: Path, pieces: Iterable[str | bytes]) -> None:
-    with unfinished(target.parent) as scratch:
+    with scratch_file(target.parent) as scratch:
         _write(scratch, pieces, "x")
         with suppress(FileNotFoundError):
             shutil.copymode(target, scratch)
@@ -140,7 +145,7 @@ def _replace(target: Path, pieces: Iterable[str | bytes]) -> None:
 
 
 def require_writable(*paths: PathName | None, inputs: Iterable[PathName | None] = ()) -> None:
-    """Find out before a long run that its results would be lost, or would destroy something."""
+    """Check before a long run that each output can be written, and is not another file in use."""
     taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
     for path in paths:
         if path is None:
@@ -154,8 +159,22 @@ def require_writable(*paths: PathName | None, inputs: Iterable[PathName | None] 
                     raise InputError(f"cannot be written: it is also {taken[str(target)]}")
                 if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
                     raise InputError("cannot be written: it is a folder, or read-only")
-                with unfinished(target.parent) as probe:
+                with scratch_file(target.parent) as probe:
                     _write(probe, [" " * 4096], "x")
             except OSError as error:
                 raise InputError(f"cannot be written: {error.strerror}") from None
         taken[str(target)] = "another output"
+
+
+def write_csv(columns: Mapping[str, Array], path: PathName) -> None:
+    """Write columns of numbers under a header of their names. NaN becomes an empty cell.
+
+    No cell holds a user's text, so none needs quotes and a spreadsheet finds no formula in it.
+    """
+
+    def lines() -> Iterator[str]:
+        yield ",".join(columns) + "\n"
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True):
+            yield ",".join("" if math.isnan(cell) else repr(cell) for cell in row) + "\n"
+
+    write_atomically(path, lines())

@@ -1,33 +1,46 @@
-"""Every format of a graph, for the applications that read one."""
+"""Reading a graph from a file in any format, for the applications that take one.
 
-from collections.abc import Callable
+Each format has a function from the text to an `EdgeList`. `guess` tells the formats apart, and
+`readers` wraps them for one application. Plain edge lists are in edges.py, and TSPLIB in tsplib.py.
+"""
+
+import ast
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from verichase.core.errors import InputError, quoted
-from verichase.formats import adjacency, dimacs, edges, networkx
-from verichase.formats.edges import Edge, Graph, Wanted
-from verichase.formats.numerals import is_whole
-from verichase.formats.sheet import Line, Sheet
-from verichase.formats.table import Columns, column_list, doubt
+from verichase.formats import dimacs, edges, matrix_market
+from verichase.formats.delimited import DelimitedFile, Line, is_forbidden, is_number, is_whole
+from verichase.formats.edges import Edge, EdgeList, GraphOptions, merge_opposite
+from verichase.formats.table import Columns, Table, ambiguity
 from verichase.formats.updates import Script, Update
 
+# Edge lists and DIMACS
 
-def _counts(sheet: Sheet) -> list[Line]:
+
+def _read_edges(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    return edges.read(DelimitedFile(text, notices), options)
+
+
+def _counts(file: DelimitedFile) -> list[Line]:
     """The first lines, if they could give the numbers of vertices and of edges."""
-    top = sheet.lines[:2] if [len(x.cells) for x in sheet.lines[:2]] == [1, 1] else sheet.lines[:1]
+    top = file.lines[:2] if [len(x.cells) for x in file.lines[:2]] == [1, 1] else file.lines[:1]
     cells = [cell for line in top for cell in line.cells]
     return top if len(cells) <= 3 and all(map(is_whole, cells)) else []
 
 
-def _counted(text: str, notices: list[str], wanted: Wanted) -> Graph:
-    sheet = Sheet(text, notices)
-    if not (top := _counts(sheet)):
+def _read_counted(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    """Read an edge list that begins with the numbers of vertices and edges."""
+    file = DelimitedFile(text, notices)
+    if not (top := _counts(file)):
         raise InputError("the file does not begin with the numbers of vertices and edges")
-    del sheet.lines[: len(top)]
+    del file.lines[: len(top)]
     counts = [int(cell) for line in top for cell in line.cells]
     if len(counts) > 1:
-        dimacs.require_count(top[-1], counts[-1], len(sheet.lines), "edges")
-    graph = edges.of_sheet(sheet, wanted)
+        top[-1].require_count(counts[-1], len(file.lines), "edges")
+    graph = edges.read(file, options)
     vertices = len({end for edge in graph.edges for end in edge[:2]})
     if len(counts) == 1 and counts[0] not in (vertices, len(graph.edges)):
         raise top[0].error(f"{counts[0]:,} is the number neither of the vertices nor of the edges")
@@ -35,81 +48,289 @@ def _counted(text: str, notices: list[str], wanted: Wanted) -> Graph:
     return graph
 
 
-_TABLES = {"edges": edges.read, "counted": _counted, "networkx": networkx.read_edges}
-_FORMATS = {
-    **_TABLES,
-    "adjlist": networkx.read_lists,
-    "adjacency": adjacency.read,
-    "dimacs": dimacs.read,
-    "mtx": adjacency.read_market,
+def _read_dimacs(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    problem = dimacs.parse(text, notices)
+    if problem.kind == "hs":
+        raise InputError("this is a hitting set problem, which set-cover reads")
+    priced = options.cost != "none" and any(len(line.cells) > 2 for line in problem.edges)
+    if options.cost == "any" and not priced:
+        notices.append("the file has no costs, so every edge costs 1")
+    listed = []
+    for line in problem.edges:
+        u, v = dimacs.ends(line, problem.n)
+        cost = problem.file.number(line, line.cell(2), f"the {options.what}") if priced else 1
+        listed.append(Edge(u, v, cost, line.place))
+    return EdgeList(merge_opposite(listed), sides=1)
+
+
+# NetworkX's text formats
+
+
+EDGE_LIST_SIGNATURE = re.compile(r"(?m)\A(\s*#.*\n)*\s*[^{\n]+[ \t,;|]\{('.*:.*)?\}[ \t]*$")
+ADJACENCY_LIST_SIGNATURE = re.compile(r"\A#.*\n# GMT .*\n#")
+_TUPLES = re.compile(r"(\(.*?\))[\s,;|](\(.*\))")
+
+
+def _read_networkx_edges(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    """Read lines such as `a b {'weight': 2}`, as a table with a column for each attribute."""
+    rows = []
+    for number, row in enumerate(text.split("\n"), start=1):
+        if (row := row.strip()) and not row.startswith("#"):
+            start, brace, rest = row.partition("{")
+            line = Line(number, _split_ends(start.rstrip(" \t,;|")), 2)
+            if len(line.cells) != 2:
+                raise line.error(f"expected two ends and a dict, not {quoted(row)}")
+            rows.append((line, _attributes(line, brace + rest or "{}")))
+    keys = list(dict.fromkeys(key for _, attributes in rows for key in attributes))
+    default = {"weight": "1"}  # as in NetworkX's own algorithms
+    width, lines = len(keys) + 2, []
+    for line, attributes in rows:
+        cells = line.cells + [attributes.get(key, default.get(key, "")) for key in keys]
+        lines.append(Line(line.number, cells, width))
+    header = Line(1, ["source", "target", *keys], width)
+    table = Table(DelimitedFile.of_lines(lines, notices), header)
+    return EdgeList(edges.of_table(table, options, edges.choose_columns(table, options)))
+
+
+def _split_ends(text: str) -> list[str]:
+    """Split the text before the attributes into ids, which may be tuples such as (0, 1)."""
+    if tuples := _TUPLES.fullmatch(text):
+        return list(tuples.groups())
+    mark = next((mark for mark in "\t;|," if text.count(mark) == 1), None)
+    return text.split() if mark != "\t" and len(text.split()) == 2 else text.split(mark)
+
+
+def _attributes(line: Line, text: str) -> dict[str, str]:
+    """A dict of attributes, with its values as text. Nothing in it is evaluated."""
+    try:
+        tree = ast.parse(text, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        tree = None
+    if not isinstance(tree, ast.Dict):
+        raise line.error(f"{quoted(text)} is not a dict of attributes")
+
+    def spelled(node: ast.expr) -> str:
+        """The text of a key or a value, in which np.float64(2.5) is just 2.5."""
+        if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("np.") and node.args:
+            return spelled(node.args[0])
+        return str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
+
+    return {spelled(k): spelled(v) for k, v in zip(tree.keys, tree.values, strict=True) if k}
+
+
+def _read_networkx_lists(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    """Read adjacency lists, in which each line has a vertex and then its neighbours."""
+    if re.search(r"(?m)\{.*\}$", text):
+        raise InputError("a multiline adjacency list is not read; use write_edgelist")
+    notices.append("read as an adjacency list, which has no costs")
+    lines = DelimitedFile(text, notices).lines
+    return EdgeList([Edge(x.cells[0], v, 1, x.place) for x in lines for v in x.cells[1:]], sides=1)
+
+
+# Matrices
+
+
+_ZERO = re.compile(r"[-+]?0+([.,]0*)?([eE][-+]?[0-9]+)?")
+
+
+def _is_absent(cell: str) -> bool:
+    """Whether the cell means "no edge". An x does not, since it could also mark an edge."""
+    return bool(_ZERO.fullmatch(cell)) or (is_forbidden(cell) and cell.casefold() != "x")
+
+
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or _is_absent(cell)
+
+
+def _matrix_parts(file: DelimitedFile) -> tuple[list[str], list[str], list[Line]]:
+    """The names of the rows, the names of the columns, and the lines of entries.
+
+    Either list of names is empty if the file has none.
+    """
+    lines = file.lines
+    while len(lines) > 1 and _is_title(lines[0]) and lines[-1].width > 1:
+        lines = lines[1:]
+    if len(lines) < 2:
+        return [], [], lines
+    top, below = lines[0].cells, lines[1:]
+    left = [line.cells[0] for line in below]
+    # The names may be numbers, and then only the shape shows them: the top left cell is a corner
+    # between the two lists of names, or the top line is one cell short.
+    has_corner = all(left) and (not top[0] or (top[1:] == left and not is_number(top[0])))
+    both_named = has_corner or (top == left and len(top) < below[0].width)
+    rows_named = both_named or not all(map(_is_entry, left))
+    one_line_too_many = len(set(top)) == len(top) == len(below) and _has_empty_diagonal(below)
+    columns_named = both_named or one_line_too_many or not all(map(_is_entry, top[rows_named:]))
+    column_names, lines = (top, below) if columns_named else ([], lines)
+    if not rows_named:
+        return [], column_names, lines
+    entries = [Line(number, cells[1:], width - 1) for number, cells, width in lines]
+    if has_corner or len(column_names) > entries[0].width:
+        column_names = column_names[1:]
+    return [line.cells[0] for line in lines], column_names, entries
+
+
+def _is_title(line: Line) -> bool:
+    """Whether the line is a title, or the matrix's size on a line of its own."""
+    return line.width == 1 or (len(line.cells) == 1 and not _is_entry(line.cells[0]))
+
+
+def _has_empty_diagonal(lines: list[Line]) -> bool:
+    return all(_is_absent(line.cell(k)) for k, line in enumerate(lines))
+
+
+def _looks_like_matrix(file: DelimitedFile) -> Literal["yes", "perhaps", "no"]:
+    """Whether the file is an adjacency matrix, rather than an edge list."""
+    row_names, column_names, lines = _matrix_parts(file)
+    same_names = len(row_names) > 1 and row_names == column_names
+    # pandas gives the rows and the columns of an edge list the same numbers, too.
+    if same_names and (_has_empty_diagonal(lines) or not all(map(is_number, row_names))):
+        return "yes"
+    cells = [cell for line in lines for cell in line.cells]
+    if len(lines) < 2 or not all(map(_is_entry, cells)):
+        return "no"
+    if same_names:
+        return "perhaps"
+    width = len(column_names) or max(len(line.cells) for line in lines)
+    square = len(lines) in (width, width + 1) and all(x.width >= len(lines) for x in lines)
+    binary = all(_is_absent(cell) or cell in ("1", "1.0") for cell in cells)
+    if width > 2 and (binary or (square and (width > 4 or _has_empty_diagonal(lines)))):
+        return "perhaps"
+    numbered = width > 3 and all(map(is_number, column_names))
+    return "perhaps" if row_names and column_names and (binary or numbered) else "no"
+
+
+def _read_adjacency(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    """Read a table with a cell for each pair. A zero, an empty cell or inf means no edge."""
+    file = DelimitedFile(text, notices)
+    row_names, column_names, lines = _matrix_parts(file)
+    width = len(column_names) or max((len(line.cells) for line in lines), default=0)
+    if not column_names and all(line.width == len(lines) for line in lines):
+        width = len(lines)
+    square = len(lines) == width and (
+        not row_names or not column_names or set(row_names) == set(column_names)
+    )
+    rows: Sequence[str | int] = (
+        row_names or (column_names if square else []) or range(1, len(lines) + 1)
+    )
+    columns: Sequence[str | int] = column_names or (rows if square else range(1, width + 1))
+    file.declare_ids([*row_names, *column_names])
+    entries = []
+    for u, line in zip(rows, lines, strict=True):
+        if not len(line.cells) <= width <= line.width:
+            raise line.error(f"there are {len(line.cells)} entries, but {width} columns")
+        for v, cell in zip(columns, line.cells, strict=False):
+            if not _is_absent(cell):
+                cost = file.number(line, cell, f"entry ({u}, {v})", signed=options.cost == "none")
+                entries.append(Edge(u, v, cost, line.place))
+    notices.append(f"read as a matrix of {len(lines):,} by {width:,}, in which 0 is no edge")
+    return _of_entries(entries, square, options)
+
+
+def _read_matrix_market(text: str, notices: list[str], options: GraphOptions) -> EdgeList:
+    matrix = matrix_market.read(text)
+    entries = (
+        Edge(i, j, 1 if options.cost == "none" else value, f"entry ({i}, {j})")
+        for i, j, value in matrix.entries
+        if value or not matrix.dense
+    )
+    return _of_entries(entries, matrix.rows == matrix.columns, options)
+
+
+def _of_entries(entries: Iterable[Edge], square: bool, options: GraphOptions) -> EdgeList:
+    """The graph of a matrix, whose rows and columns are two sides or else the same vertices."""
+    if options.bipartite or not square:
+        return EdgeList(list(entries), sides=2)
+    return EdgeList(merge_opposite(entries), sides=1)
+
+
+# Choosing among the formats
+
+ToScript = Callable[[list[Edge], list[str]], Script]
+"""An application's function from a graph's edges, and a list for notices, to its updates."""
+
+_Read = Callable[[str, list[str], GraphOptions], EdgeList]
+
+_TABLES: dict[str, _Read] = {  # the formats in which the user can choose columns
+    "edges": _read_edges,
+    "counted": _read_counted,
+    "networkx": _read_networkx_edges,
+}
+_FORMATS: dict[str, _Read] = _TABLES | {
+    "adjlist": _read_networkx_lists,
+    "adjacency": _read_adjacency,
+    "dimacs": _read_dimacs,
+    "mtx": _read_matrix_market,
 }
 
 
 def guess(text: str, notices: list[str], *, columns: Columns = None) -> str:
-    """The format of a graph that does not declare one. To choose `columns` is to say "edges"."""
-    sheet = Sheet(text, [])
+    """The format of a graph file that has no signature: "edges", "counted" or "adjacency".
+
+    A user who chooses `columns` has said that the file is not a matrix.
+    """
+    file = DelimitedFile(text, [])
     as_edges = "--format edges"
-    likeness = adjacency.likeness(sheet) if columns is None else ""
-    if likeness == "surely":
+    is_matrix = _looks_like_matrix(file) if columns is None else "no"
+    if is_matrix == "yes":
         return "adjacency"
-    if edges.declares_edges(sheet):
+    if edges.declares_edges(file):
         return "edges"
-    if likeness:
+    if is_matrix == "perhaps":
         readings = ("a matrix", "--format adjacency"), ("a list of edges", as_edges)
-        raise doubt(sheet.lines[0], "the table", *readings)
-    if not (top := _counts(sheet)) or not (rest := sheet.lines[len(top) :]):
+        raise ambiguity(file.lines[0], "the table", *readings)
+    if not (top := _counts(file)) or not (rest := file.lines[len(top) :]):
         return "edges"
     *sizes, count = (int(cell) for line in top for cell in line.cells)
     if len(top[0].cells) == 1:
         return "counted"
     if len(top[0].cells) != len(rest[0].cells):
         return "counted" if count == len(rest) else "edges"
+    # The first line is as wide as the edges. It may be the counts if they fit what follows.
     ids = [cell for line in rest for cell in line.cells[:2]]
     fits = count == len(rest) > 1 and all(is_whole(id) and int(id) <= max(sizes) for id in ids)
     if fits and columns is None and (len(sizes) == 1 or sizes[0] == sizes[1]):
         readings = ("the counts", "--format counted"), ("an edge", as_edges)
-        raise doubt(top[0], quoted(" ".join(top[0].cells)), *readings)
+        raise ambiguity(top[0], top[0].quoted, *readings)
     return "edges"
 
 
 @dataclass(frozen=True)
 class GraphReader:
-    """Reads one format for an application, whose `script` turns the edges into updates."""
+    """The reader of one format for one application."""
 
     format: str
-    wanted: Wanted
-    script: Callable[[list[Edge], list[str]], Script]
+    options: GraphOptions
+    script: ToScript
 
     def __call__(
         self, text: str, notices: list[str], *, columns: Columns = None, unit_costs: bool = False
     ) -> Script:
         if columns is not None and self.format not in _TABLES:
             raise InputError(f"--columns does not apply to the format {self.format}")
-        cost = "none" if unit_costs else self.wanted.cost
-        wanted = self.wanted._replace(columns=column_list(columns), cost=cost)
-        listed, sides = _FORMATS[self.format](text, notices, wanted)
+        options = self.options.for_run(columns, unit_costs)
+        listed, sides = _FORMATS[self.format](text, notices, options)
         if sides and {edge.u for edge in listed} & {edge.v for edge in listed}:
-            if sides == 1 and wanted.bipartite:
+            if sides == 1 and options.bipartite:
                 listed = left_to_right(listed)
-            elif sides == 2 and not wanted.bipartite:
+            elif sides == 2 and not options.bipartite:
                 notices.append("the file's two sides reuse ids, so they are called left and right")
                 listed = [e._replace(u=f"left {e.u}", v=f"right {e.v}") for e in listed]
         return self.script(listed, notices)
 
 
 def with_costs(listed: list[Edge], notices: list[str]) -> Script:
-    """The updates of an application whose edges have costs."""
+    """The `ToScript` of an application whose updates take two ends and a cost."""
     return Script([Update(edge.action, (edge.u, edge.v, edge.cost), edge.place) for edge in listed])
 
 
-def readers(
-    wanted: Wanted, script: Callable[[list[Edge], list[str]], Script]
-) -> dict[str, GraphReader]:
-    return {format: GraphReader(format, wanted, script) for format in _FORMATS}
+def readers(options: GraphOptions, script: ToScript) -> dict[str, GraphReader]:
+    """An application's readers for all the formats of a graph, by name."""
+    return {format: GraphReader(format, options, script) for format in _FORMATS}
 
 
 def left_to_right(listed: list[Edge]) -> list[Edge]:
-    """Find the two sides of a graph on one set of vertices."""
+    """Two-colour a graph by breadth-first search, and turn each edge to begin on the left."""
     neighbours: dict[object, list[object]] = {}
     for edge in listed:
         neighbours.setdefault(edge.u, []).append(edge.v)
@@ -129,4 +350,4 @@ def left_to_right(listed: list[Edge]) -> list[Edge]:
                 f"{edge.place}: this edge closes an odd cycle, so the graph is not bipartite; "
                 "in an edge list, --columns 1,2 makes the two columns two sides"
             )
-    return [edge if on_left[edge.u] else edge._replace(u=edge.v, v=edge.u) for edge in listed]
+    return [edge if on_left[edge.u] else edge.reversed() for edge in listed]

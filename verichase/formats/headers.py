@@ -1,171 +1,182 @@
-"""Whether the first line of an edge list is a header or an edge, or whether we must ask."""
+"""Deciding whether the first line of an edge list is a header, a title or an edge.
+
+The line `source,target` is a header and `ann,bob` is an edge, but `town,depot` may be either. The
+functions below compare the line with the `body`, a sample of the lines under it. Where the evidence
+is mixed they raise an error that shows both readings. docs/application-files.md states the rules
+for users.
+"""
 
 import re
 from collections import Counter
 
-from verichase.core.errors import quoted
-from verichase.formats.numerals import is_number
-from verichase.formats.sheet import Line, Sheet, word
+from verichase.formats.delimited import DelimitedFile, Line, is_number, keyword
 from verichase.formats.table import (
-    ASIDE,
+    COST,
+    END,
+    ENTITY,
+    PLAIN_END,
+    TIME,
     Table,
+    ambiguity,
+    columns_option,
     counts_up,
-    doubt,
     named_header,
-    option,
     usual_width,
-)
-
-_PLAIN_END = "source|src|origin|target|dst|dest|destination|from|to|left|right|tail|head|u|v"
-PLAIN_END = re.compile(rf"({_PLAIN_END})(node|vertex)?(id)?")
-END = re.compile(
-    rf"({_PLAIN_END}|start|end|node|vertex|user|item|worker|task|person|id(?=[12ab]))"
-    r"(node|vertex)?(id)?[12ab]?"
-)
-COST = re.compile("cost|weight|w|length|distance|price|load|km")
-TIME = re.compile(f"time|{ASIDE.pattern}")
-# What ends are often called. These tell a header from an edge, and never overrule a position.
-THING = re.compile(
-    rf"(({_PLAIN_END})?(id|name|label|node|vertex|user|item|worker|task|person|people|job|machine"
-    "|student|pupil|project|course|class|teacher|tutor|mentor|mentee|school|applicant|candidate"
-    "|position|employee|employer|company|doctor|patient|resident|hospital|buyer|seller|customer"
-    "|client|server|supplier|product|order|driver|rider|agent|author|paper|reviewer|actor|movie"
-    "|donor|recipient|sender|receiver|parent|child|man|men|woman|women|player|team|member|group"
-    "|room|slot|shift|row|col|column|city|town|station|site|airport|place)s?)(id|name)?[12ab]?"
 )
 
 
 def names_ends(line: Line) -> bool:
-    return sum(bool(END.fullmatch(word(cell))) for cell in line.cells) >= 2
+    """Whether two of the line's cells are names for the ends of an edge, such as from and to."""
+    return sum(bool(END.fullmatch(keyword(cell))) for cell in line.cells) >= 2
 
 
-def edge_table(sheet: Sheet, columns: list[str]) -> Table:
-    """Take off the titles and the header. Numbers in `columns` settle a doubt for an edge."""
-    width = usual_width(sheet.lines[1:] or sheet.lines)
-    if header := named_header(sheet, columns):
-        sheet.skip_heading(lambda line: line.number <= header.number)
+def edge_table(file: DelimitedFile, columns: list[str]) -> Table:
+    """The file as a table, after its titles and its header have been removed.
+
+    `columns` is the user's choice. Names in it identify the header. Numbers in it mean that an
+    ambiguous first line is an edge.
+    """
+    width = usual_width(file.lines[1:] or file.lines)
+    if header := named_header(file, columns):
+        file.skip_heading(lambda line: line.number <= header.number)
     else:
-        sheet.skip_heading(lambda line: _is_heading(sheet, line, width, ask=not columns))
-    if not sheet.heading:
-        if len(sheet.lines) > 2 and _stands_apart(sheet, first := sheet.lines[0]):
-            sheet.notices.append(f"{first.place} was read as an edge; if it is a header, add a #")
-        return Table(sheet, None)
-    last = sheet.heading[-1]
+        file.skip_heading(lambda line: _is_heading(file, line, width, ask=not columns))
+    if not file.heading:
+        if len(file.lines) > 2 and _is_isolated(file, first := file.lines[0]):
+            file.notices.append(f"{first.place} was read as an edge; if it is a header, add a #")
+        return Table(file, None)
+    last = file.heading[-1]
     if len(last.cells) == width - 1 == last.width - 1 and names_ends(last):  # an index at the end
-        return Table(sheet, last._replace(cells=[*last.cells, ""]))
-    if len(last.cells) == width - 1 and _has_row_names(sheet, last, columns):
-        return Table(sheet, last, row_names=True)
-    # A longer header is one whose last columns are mostly empty.
-    longer = width < len(last.cells) <= max((line.width for line in sheet.lines), default=0)
-    return Table(sheet, last if header or longer or len(last.cells) == width else None)
+        return Table(file, last._replace(cells=[*last.cells, ""]))
+    if len(last.cells) == width - 1 and _has_row_names(file, last, columns):
+        return Table(file, last, row_names=True)
+    # A header may be longer than most lines, if its last columns are mostly empty.
+    longer = width < len(last.cells) <= max((line.width for line in file.lines), default=0)
+    return Table(file, last if header or longer or len(last.cells) == width else None)
 
 
-def _has_row_names(sheet: Sheet, header: Line, columns: list[str]) -> bool:
-    """Which end of a header lacks a cell. R quotes its header and the row names under it."""
-    if sheet.has_row_names(header):
+def _has_row_names(file: DelimitedFile, header: Line, columns: list[str]) -> bool:
+    """For a header with one cell too few: whether the column with no name is the first."""
+    if file.has_row_names(header):
         return True
-    numbered = len(sheet.lines) > 1 and counts_up([line.cells[0] for line in sheet.lines])
+    numbered = len(file.lines) > 1 and counts_up([line.cells[0] for line in file.lines])
     if not numbered:
         return False
     if columns:
         return not all(map(str.isdigit, columns))
-    if len(header.cells) > 2 or not is_number(sheet.lines[0].cell(2)):
-        return (
-            sheet.lines[0].cells[0] == "0"
-            or names_ends(header)
-            or any(THING.fullmatch(word(c)) for c in header.cells)
-        )
-    if sheet.delimiter in " \t" and names_ends(header):
-        raise doubt(
-            header,
-            "the header lacks a cell, so column 1",
-            ("the rows' numbers", option(header.cells)),
-            ("an end", option((1, 2, 3))),
-        )
+    if len(header.cells) > 2 or not is_number(file.lines[0].cell(2)):
+        names_entities = any(ENTITY.fullmatch(keyword(cell)) for cell in header.cells)
+        return file.lines[0].cells[0] == "0" or names_ends(header) or names_entities
+    if file.delimiter in " \t" and names_ends(header):
+        as_index = "the rows' numbers", columns_option(header.cells)
+        as_end = "an end", columns_option((1, 2, 3))
+        raise ambiguity(header, "the header lacks a cell, so column 1", as_index, as_end)
     return False
 
 
-def _stands_apart(sheet: Sheet, line: Line) -> bool:
-    """Whether the line begins with two words that no other line uses."""
+def _is_isolated(file: DelimitedFile, line: Line) -> bool:
+    """Whether the line begins with two words that no other line uses.
+
+    That is true of nearly every header. It is true of an edge only if it touches no other edge.
+    """
     ends = set(line.cells[:2]) - {""}
-    others = (other.cells for other in sheet.lines if other.cells != line.cells)
+    others = (other.cells for other in file.lines if other.cells != line.cells)
     return not any(map(is_number, ends)) and all(map(ends.isdisjoint, others))
 
 
-def _is_heading(sheet: Sheet, line: Line, width: int, *, ask: bool) -> bool:
+def _is_heading(file: DelimitedFile, line: Line, width: int, *, ask: bool) -> bool:
+    """Whether the line is a title or a header. With `ask`, an ambiguous line is an error."""
     cells = line.cells
-    if any(len(x.cells) == width and (names_ends(x) or not x.cells[0]) for x in sheet.heading):
-        return False
-    if len(cells) == width - 1 and sheet.has_row_names(line):
+    if any(len(x.cells) == width and (names_ends(x) or not x.cells[0]) for x in file.heading):
+        return False  # the header has been found already
+    if len(cells) == width - 1 and file.has_row_names(line):
         return True
-    apart = _stands_apart(sheet, line)
-    if len(cells) not in (width, 2) and len(sheet.lines) > 1:  # a title
-        return not is_number(cells[0]) and (len(cells) == 1 or apart)
-    if apart and any(_plainly_names_ends(x) and _stands_apart(sheet, x) for x in sheet.lines[1:2]):
-        return True  # a title too
-    body = [other.cells for other in sheet.lines[1:][-100:] if len(other.cells) == width]
-    if _is_header(line, body, apart):
+    isolated = _is_isolated(file, line)
+    if len(cells) not in (width, 2) and len(file.lines) > 1:  # a title
+        return not is_number(cells[0]) and (len(cells) == 1 or isolated)
+    if isolated and any(_plainly_names_ends(x) and _is_isolated(file, x) for x in file.lines[1:2]):
+        return True  # a title, since the header comes next
+    body = [other.cells for other in file.lines[1:][-100:] if len(other.cells) == width]
+    if _is_surely_header(line, body, isolated):
         return True
-    if ask and len(cells) == width and _may_be_header(sheet, line, body, apart):
-        as_header = "a header", option([cell for cell in cells if cell][:3])
-        as_edge = "an edge", option(range(1, min(width, 3) + 1))
-        raise doubt(line, quoted(" ".join(cells)), as_header, as_edge)
+    if ask and len(cells) == width and _is_perhaps_header(file, line, body, isolated):
+        as_header = "a header", columns_option([cell for cell in cells if cell][:3])
+        as_edge = "an edge", columns_option(range(1, min(width, 3) + 1))
+        raise ambiguity(line, line.quoted, as_header, as_edge)
     return False
 
 
-def _is_header(line: Line, body: list[list[str]], apart: bool) -> bool:
+def _is_surely_header(line: Line, body: list[list[str]], isolated: bool) -> bool:
+    """Whether the line's words, or their contrast with the body, show that it is a header."""
     cells, above = line.cells, _words_above_numbers(line.cells, body)
-    if any(COST.fullmatch(word(cells[k])) or TIME.fullmatch(word(cells[k])) for k in above):
+    if any(COST.fullmatch(keyword(cells[k])) or TIME.fullmatch(keyword(cells[k])) for k in above):
         return True
     if not cells[0]:  # above an index
-        return apart or counts_up(cells[1:])
-    if _is_numbered(cells, body) or (apart and (above[:2] == [0, 1] or max(above, default=0) > 1)):
+        return isolated or counts_up(cells[1:])
+    if _has_numbers_for_names(cells, body) or (
+        isolated and (above[:2] == [0, 1] or max(above, default=0) > 1)
+    ):
         return True
-    if not apart or any(map(is_number, cells)) or _is_one_of_a_series(cells, body):
+    if not isolated or any(map(is_number, cells)) or _is_one_of_a_series(cells, body):
         return False
-    things = _things(cells, body)
-    return names_ends(line) or things > 1 or bool(things and above)
+    entities = _entity_words(cells, body)
+    return names_ends(line) or entities > 1 or bool(entities and above)
 
 
-def _may_be_header(sheet: Sheet, line: Line, body: list[list[str]], apart: bool) -> bool:
+def _is_perhaps_header(
+    file: DelimitedFile, line: Line, body: list[list[str]], isolated: bool
+) -> bool:
+    """Whether the line looks enough like a header that it must not silently become an edge."""
     cells = line.cells
     if _plainly_names_ends(line) or max(_words_above_numbers(cells, body), default=0) > 1:
         return True
-    if not apart or any(map(is_number, cells)) or _is_one_of_a_series(cells, body):
+    if not isolated or any(map(is_number, cells)) or _is_one_of_a_series(cells, body):
         return False
-    return bool(_things(cells, body)) or _is_unlike(cells, body) or _is_a_rare_stray(sheet)
+    return (
+        bool(_entity_words(cells, body))
+        or _differs_in_style(cells, body)
+        or _isolated_edges_are_rare(file)
+    )
 
 
 def _plainly_names_ends(line: Line) -> bool:
-    return sum(len(cell) > 1 and bool(PLAIN_END.fullmatch(word(cell))) for cell in line.cells) > 1
+    """A stricter `names_ends`. It leaves out words such as u and user, which may be ids."""
+    return (
+        sum(len(cell) > 1 and bool(PLAIN_END.fullmatch(keyword(cell))) for cell in line.cells) > 1
+    )
 
 
-def _things(cells: list[str], body: list[list[str]]) -> int:
-    """How many cells are such words as student and project, unless the ids below are too."""
-    if any(THING.fullmatch(word(cell)) for row in body for cell in row[:2]):
+def _entity_words(cells: list[str], body: list[list[str]]) -> int:
+    """How many cells are words such as student and project, or 0 if the body has such ids."""
+    if any(ENTITY.fullmatch(keyword(cell)) for row in body for cell in row[:2]):
         return 0
-    return sum(bool(THING.fullmatch(word(cell))) for cell in cells)
+    return sum(bool(ENTITY.fullmatch(keyword(cell))) for cell in cells)
 
 
 def _words_above_numbers(cells: list[str], body: list[list[str]]) -> list[int]:
+    """The columns in which the line has a word and the body has only numbers."""
     below = zip(*(body[1:] if len(body) > 2 else body), strict=True)  # line 2 may be a header too
     return [
         k
         for k, (cell, column) in enumerate(zip(cells, below, strict=False))
-        if cell[:1].isalpha() and word(cell) not in ("nan", "inf") and all(map(is_number, column))
+        if cell[:1].isalpha()
+        and keyword(cell) not in ("nan", "inf")
+        and all(map(is_number, column))
     ]
 
 
 def _is_one_of_a_series(cells: list[str], body: list[list[str]]) -> bool:
-    """Such as user1 above user2, although a header may say user1 too."""
-    stems = [found[1] for c in cells[:2] if (found := re.fullmatch("(.+?)([0-9]+|[ab])", word(c)))]
+    """Whether an id has the same stem as one below it, as user1 has above user2."""
+    stems = [
+        found[1] for c in cells[:2] if (found := re.fullmatch("(.+?)([0-9]+|[ab])", keyword(c)))
+    ]
     if not body:
         return len(set(stems)) == 2
-    return any(word(cell).startswith(tuple(stems)) for row in body for cell in row[:2])
+    return any(keyword(cell).startswith(tuple(stems)) for row in body for cell in row[:2])
 
 
-def _is_unlike(cells: list[str], body: list[list[str]]) -> bool:
-    """Whether both ids are written like none below them, or one is a word above numbers."""
+def _differs_in_style(cells: list[str], body: list[list[str]]) -> bool:
+    """Whether both ids differ in case, length or digits from those below, or one heads numbers."""
 
     def style(cell: str) -> tuple[bool, ...]:
         return cell[:1].isupper(), cell.isupper(), len(cell) > 1, any(map(str.isdigit, cell))
@@ -177,23 +188,27 @@ def _is_unlike(cells: list[str], body: list[list[str]]) -> bool:
     )
 
 
-def _is_a_rare_stray(sheet: Sheet) -> bool:
-    """Whether more than nine in ten of the other edges touch another edge."""
-    ends = [line.cells[:2] for line in sheet.lines[1:]]
+def _isolated_edges_are_rare(file: DelimitedFile) -> bool:
+    """Whether more than nine in ten of the edges below the first line touch another edge."""
+    ends = [line.cells[:2] for line in file.lines[1:]]
     degree = Counter(end for pair in ends for end in pair)
-    strays = sum(all(degree[end] == 1 for end in pair) for pair in ends)
-    least = 8 if sheet.delimiter in " \t" else 3  # a spaced list seldom has a header
-    return len(ends) >= least and 10 * strays < len(ends)
+    isolated = sum(all(degree[end] == 1 for end in pair) for pair in ends)
+    least = 8 if file.delimiter in " \t" else 3  # a list with spaces seldom has a header
+    return len(ends) >= least and 10 * isolated < len(ends)
 
 
-def _is_numbered(cells: list[str], body: list[list[str]]) -> bool:
-    """pandas calls columns 0, 1, 2. That shows above words, or beside a column with a name."""
+def _has_numbers_for_names(cells: list[str], body: list[list[str]]) -> bool:
+    """Whether the line is a header 0, 1, 2, ..., as pandas writes for columns with no names.
+
+    It can be told from an edge only if it stands above words, or beside a column with a name.
+    """
     numbers = [k for k, cell in enumerate(cells) if is_number(cell)]
     if len(numbers) < 2 or [cells[k] for k in numbers] != list(map(str, range(len(numbers)))):
         return False
-    above_words = any(
-        not any(map(is_number, column)) for column in list(zip(*body, strict=True))[:2]
-    )
-    return (above_words and len(body) > 1 and numbers[:2] == [0, 1]) or 2 < len(numbers) < len(
-        cells
-    )
+    ends = list(zip(*body, strict=True))[:2]
+    above_words = len(body) > 1 and any(not any(map(is_number, column)) for column in ends)
+    beside_a_name = 2 < len(numbers) < len(cells)
+    return (above_words and numbers[:2] == [0, 1]) or beside_a_name
+
+
+__all__ = ["COST", "PLAIN_END", "edge_table", "names_ends"]  # FORWARD: the first two

@@ -1,4 +1,8 @@
-"""The JSON instance format."""
+"""Reading and writing instances as JSON. docs/formats.md describes the format.
+
+The text is written by hand and in pieces, so that every digit of a number is kept and a large
+instance need not be held as one string.
+"""
 
 import json
 import math
@@ -23,22 +27,24 @@ def read(text: str, notices: list[str], unit_weights: bool) -> Instance:
 
 
 def from_document(
-    document: Any, notices: Iterable[str] = (), unit_weights: bool = False
+    document: object, notices: Iterable[str] = (), unit_weights: bool = False
 ) -> Instance:
+    """The instance that a parsed JSON document describes."""
     json_text.require_format(document, FORMAT)
-    json_text.fields(document, ("format", "n", "weights", "eps", "box", "steps"), ("n", "steps"))
-    steps = validation.sequence(document["steps"], "steps")
+    keys = ("format", "n", "weights", "eps", "box", "steps")
+    given = json_text.fields(document, keys, required=("n", "steps"))
+    steps = validation.sequence(given["steps"], "steps")
     return Instance(
         (_step(step, t) for t, step in enumerate(steps)),
-        n=validation.whole(document["n"], "n"),
-        weights=None if unit_weights else document.get("weights"),
-        eps=document.get("eps", DEFAULT_EPS),
-        box=document.get("box"),
+        n=validation.whole(given["n"], "n"),
+        weights=None if unit_weights else given.get("weights"),
+        eps=given.get("eps", DEFAULT_EPS),
+        box=given.get("box"),
         notices=notices,
     )
 
 
-def _step(step: Any, t: int) -> list[Row]:
+def _step(step: object, t: int) -> list[Row]:
     rows = []
     for k, source in enumerate(step if isinstance(step, list) else [step]):
         with located(f"step {t}, row {k}" if isinstance(step, list) else f"step {t}"):
@@ -46,8 +52,8 @@ def _step(step: Any, t: int) -> list[Row]:
     return rows
 
 
-def _row(source: Any) -> Row:
-    json_text.fields(source, ("cover", "pack", "zero", "rhs", "lasts"))
+def _row(document: object) -> Row:
+    source = json_text.fields(document, ("cover", "pack", "zero", "rhs", "lasts"))
     kinds = [word for word in ("cover", "pack", "zero") if word in source]
     if len(kinds) != 1:
         raise InputError("a row needs exactly one of the keys cover, pack and zero")
@@ -63,24 +69,27 @@ def _row(source: Any) -> Row:
 
 @lru_cache(maxsize=2**16)
 def index_of(key: str) -> int:
+    """The coordinate that a key of a JSON object, such as "12", stands for."""
     if not _INDEX.fullmatch(key):
         raise InputError(f"index {quoted(key)} is not a plain whole number")
     return int(key)
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
+    """The instance as plain dicts and lists, to be put inside another JSON document."""
     document: dict[str, Any] = json.loads("".join(text(instance)))
     return document
 
 
 def text(instance: Instance, lines: Iterable[str] | None = None) -> Iterator[str]:
-    """The file, in pieces, with one step on each line. `lines` are its `steps`, if at hand."""
+    """The file in pieces. A caller that already has the result of `steps` passes it as `lines`."""
     yield "{" + header(instance) + ',\n"steps": '
     yield from listed(steps(instance) if lines is None else lines)
     yield "}"
 
 
 def listed(items: Iterable[str]) -> Iterator[str]:
+    """A JSON list in pieces, with each item on a line of its own."""
     yield "["
     for k, item in enumerate(items):
         yield f"{',' if k else ''}\n {item}"
@@ -88,6 +97,7 @@ def listed(items: Iterable[str]) -> Iterator[str]:
 
 
 def header(instance: Instance) -> str:
+    """The keys and values that come before "steps", without the braces."""
     parts = [f'"format": "{FORMAT}", "n": {instance.n}, "eps": {_number(instance.eps)}']
     parts.append(f'"weights": [{", ".join(map(_number, instance.written_weights()))}]')
     if instance.has_box:
@@ -96,6 +106,7 @@ def header(instance: Instance) -> str:
 
 
 def steps(instance: Instance) -> Iterator[str]:
+    """The JSON text of each step."""
     for rows in instance:
         yield _row_text(rows[0]) if len(rows) == 1 else f"[{', '.join(map(_row_text, rows))}]"
 

@@ -3,40 +3,40 @@
 import os
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import chain
 
 from verichase.core.errors import InputError, located, unknown
 from verichase.core.instance import Instance
 from verichase.core.rows import cover
-from verichase.formats import instance_json, program, set_systems
+from verichase.formats import instance_json, linear_programs, set_systems
 from verichase.formats.files import PathName, read_text, write_atomically
 
 
-def _set_cover(format: str) -> Callable[[str, list[str], bool], Instance]:
-    def read(text: str, notices: list[str], unit_weights: bool) -> Instance:
-        system = set_systems.READERS[format](text, notices)
-        if 0 in system.costs and not unit_weights:
-            with located(f"column {system.costs.index(0) + 1}"):
-                raise InputError("a cost of 0 cannot serve as a weight; try --unit-weights")
-        return Instance(
-            (cover(dict.fromkeys(sets, 1), lasts=None) for sets in system.sets_of),
-            n=len(system.costs),
-            weights=None if unit_weights else system.costs,
-            notices=notices,
-        )
-
-    return read
+def _read_set_cover(format: str, text: str, notices: list[str], unit_weights: bool) -> Instance:
+    """Each set is a coordinate, and each element a covering row that lasts to the end."""
+    system = set_systems.READERS[format](text, notices)
+    if 0 in system.costs and not unit_weights:
+        with located(f"column {system.costs.index(0) + 1}"):
+            raise InputError("a cost of 0 cannot serve as a weight; try --unit-weights")
+    return Instance(
+        (cover(dict.fromkeys(sets, 1), lasts=None) for sets in system.sets_of),
+        n=len(system.costs),
+        weights=None if unit_weights else system.costs,
+        notices=notices,
+    )
 
 
+# Each reader takes the text, a list for notices, and whether to ignore the file's costs.
 READERS: dict[str, Callable[[str, list[str], bool], Instance]] = {
     "json": instance_json.read,
-    **{format: _set_cover(format) for format in set_systems.READERS},
-    "mps": program.reader("mps"),
-    "lp": program.reader("lp"),
+    **{format: partial(_read_set_cover, format) for format in set_systems.READERS},
+    "mps": partial(linear_programs.read, "mps"),
+    "lp": partial(linear_programs.read, "lp"),
 }
 
-# What a file of each format must contain, tried in this order. Its name is never consulted.
-_SIGNS = {
+# What a file of each format must contain, tried in this order. The file's name plays no part.
+_SIGNATURES = {
     "json": re.compile(r'\A\s*[{\[]|"format"\s*:'),
     "mps": re.compile(r"(?im)^[ \t]*(NAME\b(?![ \t]*:)|ROWS[ \t]*$)"),
     "lp": re.compile(r"(?im)^[ \t]*(min|max)(imi[sz]e|imum)?(\s|:)"),
@@ -58,8 +58,8 @@ def load(path: PathName, *, format: str | None = None, unit_weights: bool = Fals
 
 
 def _guess(text: str) -> str:
-    for name, sign in _SIGNS.items():
-        if sign.search(text):
+    for name, signature in _SIGNATURES.items():
+        if signature.search(text):
             return set_systems.guess(text) if name == "orlib" else name
     if not text.strip():
         raise InputError("the file is empty")

@@ -1,8 +1,8 @@
-"""Reading JSON strictly: every digit is kept, and no key is lost."""
+"""Strict JSON: every digit of a number is kept, and a repeated or unknown key is an error."""
 
 import json
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from typing import Any
@@ -11,7 +11,7 @@ from verichase.core.errors import InputError, quoted, unknown
 
 
 def parse(text: str) -> Any:
-    """A number with a point or an exponent is a float if that loses nothing, or a Decimal."""
+    """Parse the text. A number that would lose digits as a float becomes a Decimal."""
     try:
         return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
@@ -36,7 +36,7 @@ def _integer(text: str) -> int | Decimal:
     return int(text) if len(text) < 100 else Decimal(text)
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     found = dict(pairs)
     if len(found) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -44,8 +44,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def fields(value: Any, keys: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
-    """`value` as an object that has the `required` keys and none outside `keys`."""
+def fields(value: object, keys: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
+    """Check that `value` is an object with the `required` keys and none outside `keys`."""
     if not isinstance(value, dict):
         raise InputError(f"expected a JSON object, not {quoted(value)}")
     for key in value:
@@ -57,15 +57,16 @@ def fields(value: Any, keys: Collection[str], required: Collection[str] = ()) ->
     return value
 
 
-def require_format(document: Any, expected: str) -> None:
+def require_format(document: object, expected: str) -> None:
+    """Check that the document's key "format" has the expected value."""
     found = document.get("format") if isinstance(document, dict) else None
     if found != expected:
         stated = "no format is given" if found is None else f"the format is {quoted(found)}"
         raise InputError(f'{stated}; expected "format": "{expected}"')
 
 
-def laid_out(document: dict[str, Any]) -> str:
-    """The document with its plain values on one line, then a line for each item of its lists."""
+def laid_out(document: Mapping[str, object]) -> str:
+    """The document as text, with its plain values first and then a line for each item of a list."""
     plain, lists = [], []
     for key, value in document.items():
         if value and isinstance(value, list) and isinstance(value[0], list | dict):

@@ -1,51 +1,57 @@
-"""Loading the updates of an application from a file in any of its formats."""
+"""Loading an application's updates, from a file in any of its formats or from a Python object."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from verichase.core.errors import InputError, unknown
 from verichase.core.usercode import keywords, returned
-from verichase.formats import dimacs, events, matrix_market, networkx, tsplib
+from verichase.formats import dimacs, events, graphs, matrix_market, tsplib
+from verichase.formats.delimited import DelimitedFile
 from verichase.formats.files import PathName, read_text
-from verichase.formats.objects.frames import Frame, updates_in
-from verichase.formats.objects.kinds import is_tabular
-from verichase.formats.sheet import Sheet
+from verichase.formats.frames import Frame, is_tabular, updates_in
 from verichase.formats.table import Columns
 from verichase.formats.updates import Script
 
-# Both take the file's text, and a list for notices of whatever had to be guessed.
-# They are also given those options of a run that they name as keyword-only arguments.
-Reader = Callable[[str, list[str]], Script]
-Guess = Callable[[str, list[str]], str]
-# The same as a reader, for a NetworkX graph, a data frame or a matrix in the place of the text.
-Adapter = Callable[[Any, list[str]], Script]
+T = TypeVar("T")
 
-# An id may begin with a bracket too, so it takes a key, a declaration or a line with one tag.
+# An application supplies functions of the next three kinds. Each gets its input, and a list to
+# which it appends a notice about anything that it had to guess. It also gets those options of the
+# run, such as `columns`, that it declares as keyword-only parameters.
+Reader = Callable[[str, list[str]], Script]  # reads a file's text in one format
+Guess = Callable[[str, list[str]], str]  # names the format of a file's text
+Adapter = Callable[[Any, list[str]], Script]  # reads a NetworkX graph, a data frame or a matrix
+
+# JSON or XML. An id may begin with a bracket too, so this looks for a key, a declaration or a tag.
 _MARKUP = re.compile(r'\s*(\[?\s*\{\s*"[^"\n]*"\s*:|<\?xml|<!(?i:doctype)|<[^<>\n]*>[ \t]*\n)')
 _OTHER_GRAPHS = re.compile(r"(?im)^(graph\s*\[\s*$|\*vertices\s+[0-9])")
 
-# The formats that declare themselves: each with its sign, and what it is called.
+# The formats that a pattern in the text identifies, and what messages call them.
 _DECLARED = {
-    "mtx": (matrix_market.SIGN, "a Matrix Market file"),
-    "tsplib": (tsplib.SIGN, "a TSPLIB file"),
-    "dimacs": (dimacs.SIGN, "a DIMACS file"),
-    "adjlist": (networkx.LIST_SIGN, "an adjacency list"),
-    "networkx": (networkx.EDGE_SIGN, "an edge list of NetworkX"),
+    "mtx": (matrix_market.SIGNATURE, "a Matrix Market file"),
+    "tsplib": (tsplib.SIGNATURE, "a TSPLIB file"),
+    "dimacs": (dimacs.SIGNATURE, "a DIMACS file"),
+    "adjlist": (graphs.ADJACENCY_LIST_SIGNATURE, "an adjacency list"),
+    "networkx": (graphs.EDGE_LIST_SIGNATURE, "an edge list of NetworkX"),
 }
 
 
 def takes_columns(readers: Mapping[str, Reader]) -> bool:
+    """Whether the option `columns` applies to any of these readers."""
     return any("columns" in keywords(read) for read in readers.values())
 
 
-def _call(function: Callable[..., Any], source: Any, notices: list[str], /, **options: Any) -> Any:
+def _call(
+    function: Callable[..., T], source: object, notices: list[str], /, **options: object
+) -> T:
+    """Call a reader, a guess or an adapter with those of the options that it declares."""
     named = {name: options[name] for name in keywords(function) if options.get(name) is not None}
     return function(source, notices, **named)
 
 
-def of_cells(read: Callable[[Sheet], Script]) -> Reader:
-    return lambda text, notices: read(Sheet(text, notices))
+def of_cells(read: Callable[[DelimitedFile], Script]) -> Reader:
+    """A reader for a function that takes the text already split into cells."""
+    return lambda text, notices: read(DelimitedFile(text, notices))
 
 
 def load_script(
@@ -54,9 +60,12 @@ def load_script(
     guess: Guess | None,
     format: str | None,
     notices: list[str],
-    options: Mapping[str, Any] | None = None,
+    options: Mapping[str, object] | None = None,
 ) -> Script:
-    """The content decides the format, unless `format` does. The caller names the file."""
+    """Read a file in this `format`, or else in the one that `guess` names, or else the first.
+
+    An error does not name the file, since the caller does that.
+    """
     if not readers:
         raise InputError("this application has no reader for files")
     if format is not None and format.lower() not in readers:
@@ -75,13 +84,16 @@ def load_script(
 
 
 def adapt_script(
-    source: Any,
+    source: object,
     adapter: Adapter | None,
     actions: Collection[str],
     notices: list[str],
     options: Mapping[str, Any],
 ) -> Script:
-    """The updates in a graph, a data frame or a matrix. A table may also list them outright."""
+    """The updates in a graph, a data frame or a matrix.
+
+    A table whose rows begin with one of `actions` lists the updates itself, and needs no `adapter`.
+    """
     format = options.get("format")
     if is_tabular(source) and (format is None or format.lower() == "events"):
         updates = updates_in(Frame.of(source), actions, options.get("columns"))
@@ -96,14 +108,14 @@ def adapt_script(
 
 
 def guesser(readers: Mapping[str, Reader], otherwise: Guess) -> Guess:
-    """Tell the formats that several applications share, and leave the rest to `otherwise`."""
+    """An application's `Guess`, which recognises the shared formats before it asks `otherwise`."""
 
     def guess(text: str, notices: list[str], *, columns: Columns = None) -> str:
         formats = f"the formats are {', '.join(readers)}"
         if _MARKUP.match(text) or _OTHER_GRAPHS.search(text):
             raise InputError(f"JSON and XML are not read, nor GML and Pajek; {formats}")
-        for format, (sign, what) in _DECLARED.items():
-            if sign.search(text):
+        for format, (signature, what) in _DECLARED.items():
+            if signature.search(text):
                 if format not in readers:
                     raise InputError(f"this is {what}; {formats}")
                 return format

@@ -1,4 +1,4 @@
-"""The columns of a table: their names, what they hold, and those that the user chose."""
+"""A table with an optional header: its columns' names, what they hold, and the user's choice."""
 
 import csv
 import re
@@ -8,23 +8,51 @@ from typing import Literal
 
 from verichase.core import validation
 from verichase.core.errors import InputError, quoted, unknown
-from verichase.formats.numerals import is_whole
-from verichase.formats.sheet import MOST_HEADING, Line, Sheet, is_forbidden, word
+from verichase.formats.delimited import (
+    MAX_HEADING_LINES,
+    DelimitedFile,
+    Line,
+    is_forbidden,
+    is_whole,
+    keyword,
+)
 
 Columns = str | Iterable[str | int] | None
-"""Names, or numbers from 1. One string separates them by commas."""
+"""The columns that the user chose, by name or by number from 1. A string lists them with commas."""
 
 Content = Literal["nothing", "dates", "whole numbers", "numbers", "text"]
 
+# What columns are called. Each pattern is matched against the `keyword` of a header's cell.
 INDEX = re.compile(r"|#|unnamed:[0-9]+|index|level[0-9]|rowname|rowid")
-ASIDE = re.compile(r"timestamp|date|datetime|unixts|ts|remarks?|comments?|notes?")
+ANNOTATION = re.compile(r"timestamp|date|datetime|unixts|ts|remarks?|comments?|notes?")
+_PLAIN_END = "source|src|origin|target|dst|dest|destination|from|to|left|right|tail|head|u|v"
+# PLAIN_END can only mean an end of an edge. END adds words that usually do.
+PLAIN_END = re.compile(rf"({_PLAIN_END})(node|vertex)?(id)?")
+END = re.compile(
+    rf"({_PLAIN_END}|start|end|node|vertex|user|item|worker|task|person|id(?=[12ab]))"
+    r"(node|vertex)?(id)?[12ab]?"
+)
+COST = re.compile("cost|weight|w|length|distance|price|load|km")
+TIME = re.compile(f"time|{ANNOTATION.pattern}")
+# Words for the things that edges join. They help to recognise a header, but say less than END
+# about which columns are the ends.
+ENTITY = re.compile(
+    rf"(({_PLAIN_END})?(id|name|label|node|vertex|user|item|worker|task|person|people|job|machine"
+    "|student|pupil|project|course|class|teacher|tutor|mentor|mentee|school|applicant|candidate"
+    "|position|employee|employer|company|doctor|patient|resident|hospital|buyer|seller|customer"
+    "|client|server|supplier|product|order|driver|rider|agent|author|paper|reviewer|actor|movie"
+    "|donor|recipient|sender|receiver|parent|child|man|men|woman|women|player|team|member|group"
+    "|room|slot|shift|row|col|column|city|town|station|site|airport|place)s?)(id|name)?[12ab]?"
+)
+
 _DATE = re.compile(
     r"([0-9]{4}([-/])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{4}).*"
 )
-_FIGURE = re.compile(r"[-+−$€£ ]*[.,]?[0-9]")
+_STARTS_AS_NUMBER = re.compile(r"[-+−$€£ ]*[.,]?[0-9]")
 
 
 def column_list(columns: Columns) -> list[str]:
+    """The user's choice of columns as a list of strings, which is empty if there is no choice."""
     if columns is None:
         return []
     try:
@@ -36,14 +64,17 @@ def column_list(columns: Columns) -> list[str]:
     return names
 
 
-def doubt(line: Line, what: str, *readings: tuple[str, str]) -> InputError:
-    """The question that takes a guess's place. Each reading comes with the option for it."""
+def ambiguity(line: Line, what: str, *readings: tuple[str, str]) -> InputError:
+    """The error for a file that can be read in several ways.
+
+    Each reading is a pair: its description, and the option that chooses it.
+    """
     choices = ", or ".join(f"{reading} (say {option})" for reading, option in readings)
     return line.error(f"{what} may be {choices}")
 
 
-def option(names: Iterable[object]) -> str:
-    """The --columns that names these, as a shell takes it."""
+def columns_option(names: Iterable[object]) -> str:
+    """The option --columns that chooses these columns, quoted for a shell."""
     listed = ",".join(f'"{name}"' if "," in str(name) else str(name)[:30] for name in names)
     return f"--columns {listed if re.fullmatch(r'[A-Za-z0-9_,.]*', listed) else repr(listed)}"
 
@@ -54,43 +85,54 @@ def counts_up(cells: Sequence[str]) -> bool:
 
 
 def usual_width(lines: Iterable[Line]) -> int:
+    """The most common number of cells in a line. In a tie the larger one wins."""
     widths = Counter(len(line.cells) for line in lines)
     return max(widths, key=lambda width: (widths[width], width), default=2)
 
 
-def named_header(sheet: Sheet, columns: list[str]) -> Line | None:
-    """To choose a column by name is to say which line is the header."""
-    names = {word(name) for name in columns if not is_whole(name) or name == "0"}
-    top = sheet.lines[:MOST_HEADING] if names else []
-    return max(top, key=lambda line: len(names.intersection(map(word, line.cells))), default=None)
+def named_header(file: DelimitedFile, columns: list[str]) -> Line | None:
+    """The line near the top that has most of the names in `columns`, if any are names."""
+    names = {keyword(name) for name in columns if not is_whole(name) or name == "0"}
+    top = file.lines[:MAX_HEADING_LINES] if names else []
+    return max(
+        top, key=lambda line: len(names.intersection(map(keyword, line.cells))), default=None
+    )
 
 
 class Table:
-    """The lines of a sheet under its header, if it has one. The titles have been taken off."""
+    """The lines of a file, seen as columns that count from 0.
 
-    def __init__(self, sheet: Sheet, header: Line | None, *, row_names: bool = False) -> None:
-        """With `row_names` the header lacks a cell for the first column, as R writes it."""
+    The caller has already removed the titles and the `header` from the file's lines. With
+    `row_names` the header has no cell for the first column, as R writes it.
+    """
+
+    def __init__(
+        self, file: DelimitedFile, header: Line | None, *, row_names: bool = False
+    ) -> None:
         if header:
-            sheet.skip_repeats(header)
-        self.sheet, self.lines = sheet, sheet.lines
+            file.skip_repeated_header(header)
+        self.file, self.lines = file, file.lines
         self.header = [""] * row_names + header.cells if header else []
         self.width = len(self.header) or usual_width(self.lines)
+        # The line that an error about the columns points to.
         self.top = header or (self.lines[0] if self.lines else Line(1, [], 0))
+        self.sheet = file  # FORWARD
         self._content: dict[int, Content] = {}
 
     def cells(self, k: int) -> list[str]:
         return [line.cell(k) for line in self.lines]
 
     def named(self, pattern: re.Pattern[str]) -> list[int]:
-        return [k for k, name in enumerate(self.header) if pattern.fullmatch(word(name))]
+        """The columns whose names match the pattern."""
+        return [k for k, name in enumerate(self.header) if pattern.fullmatch(keyword(name))]
 
     def holds(self, k: int) -> Content:
         if k not in self._content:
-            self._content[k] = self._examine(k)
+            self._content[k] = self._classify(k)
         return self._content[k]
 
-    def _examine(self, k: int) -> Content:
-        """One figure makes a column of numbers, so that a slip in it is refused, not ignored."""
+    def _classify(self, k: int) -> Content:
+        """One number makes a column numeric, so that a typing error in it is refused."""
         cells = {cell for cell in self.cells(k) if cell}
         if not cells:
             return "nothing"
@@ -98,19 +140,21 @@ class Table:
             return "dates"
         if all(map(is_whole, cells)):
             return "whole numbers"
-        return "numbers" if any(map(_FIGURE.match, cells)) else "text"
+        return "numbers" if any(map(_STARTS_AS_NUMBER.match, cells)) else "text"
 
     def has_numbers(self, k: int) -> bool:
         return self.holds(k) in ("whole numbers", "numbers")
 
     def has_words(self, k: int) -> bool:
+        """Whether the column holds text other than marks for a missing value, such as "n/a"."""
         return self.holds(k) == "text" and not all(map(is_forbidden, self.cells(k)))
 
     def counts_lines(self, k: int) -> bool:
+        """Whether the column numbers the lines, from 0 or from 1."""
         return len(self.lines) > 1 and counts_up(self.cells(k))
 
-    def key(self, k: int) -> str:
-        """How --columns names this column."""
+    def _key(self, k: int) -> str:
+        """How --columns names this column: by its header if that is unique, or else by number."""
         name = self.header[k] if self.header else ""
         return name if name and self.header.count(name) == 1 else str(k + 1)
 
@@ -121,11 +165,15 @@ class Table:
         return f"columns {', '.join(most)} and {last}" if most else f"column {last}"
 
     def reading(self, columns: Sequence[int]) -> tuple[str, str]:
-        """One answer to a `doubt`."""
-        return self.shown(columns), option(map(self.key, columns))
+        """The description and the option with which `ambiguity` offers these columns."""
+        return self.shown(columns), columns_option(map(self._key, columns))
 
     def chosen(self, columns: list[str]) -> list[int]:
-        """Where a header has numbers for names, they count as names if all that are chosen are."""
+        """The positions of the columns that the user chose.
+
+        A header may have numbers for names, such as 0,1,2. The chosen numbers then count as names
+        if the header has all of them, and otherwise as positions from 1.
+        """
         by_name = set(columns) <= set(self.header)
         found = [self._find(name, by_name) for name in columns]
         if len(set(found)) < len(found):
@@ -138,9 +186,14 @@ class Table:
                 raise InputError(f"there is no column {name}: they count from 1 to {self.width}")
             return int(name) - 1
         found = [k for k, cell in enumerate(self.header) if cell == name]
-        found = found or [k for k, cell in enumerate(self.header) if word(cell) == word(name)]
+        found = found or [k for k, cell in enumerate(self.header) if keyword(cell) == keyword(name)]
         if not found:
             raise unknown("column", name, (cell[:40] for cell in self.header if cell))
         if len(found) > 1:
             raise self.top.error(f"several columns are called {quoted(name)}; give its number")
         return found[0]
+
+
+ASIDE = ANNOTATION  # FORWARD
+doubt = ambiguity  # FORWARD
+option = columns_option  # FORWARD

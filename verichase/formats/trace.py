@@ -1,6 +1,7 @@
-"""A trace: the rows that were fed as JSON Lines, each with the coordinates that it changed.
+"""Traces: a run as JSON Lines, with each row that was fed and the coordinates that it changed.
 
-Without the key "x", these lines are the requests of the crosscheck protocol.
+Without the key "x", the same lines are the requests of the crosscheck protocol.
+docs/crosschecking.md describes both.
 """
 
 import json
@@ -14,7 +15,7 @@ import numpy as np
 
 from verichase.chasing.record import Record
 from verichase.core import validation
-from verichase.core.arithmetic import Array, floats
+from verichase.core.arithmetic import Integers, Reals, floats
 from verichase.core.errors import InputError, located, quoted, unknown
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row, cover, pack, zero
@@ -26,7 +27,7 @@ FORMAT = "verichase-trace/1"
 _OPS = ("start", *(kind.word for kind in Kind))
 
 
-def start_request(weights: Array, eps: float) -> dict[str, Any]:
+def start_request(weights: Reals, eps: float) -> dict[str, object]:
     return {
         "op": "start",
         "n": len(weights),
@@ -35,12 +36,13 @@ def start_request(weights: Array, eps: float) -> dict[str, Any]:
     }
 
 
-def row_request(kind: Kind, index: Array, coef: Array) -> dict[str, Any]:
-    request = {"op": kind.word, "index": index.tolist()}
+def row_request(kind: Kind, index: Integers, coef: Reals) -> dict[str, object]:
+    request: dict[str, object] = {"op": kind.word, "index": index.tolist()}
     return request if kind == Kind.ZERO else request | {"coef": floats(coef).tolist()}
 
 
 def lines(record: Record) -> Iterator[str]:
+    """The trace of a run, line by line."""
     start = {"op": "start", "format": FORMAT} | start_request(record.weights, record.eps)
     yield json.dumps(start) + "\n"
     for t in range(len(record)):
@@ -54,31 +56,36 @@ def lines(record: Record) -> Iterator[str]:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """An instance with one row at each step, and what `start` and then each row changed."""
+    """A recorded run on an instance that has one row at each step.
+
+    `changes` has the new values of the coordinates that changed, first at `start` and then at each
+    row.
+    """
 
     instance: Instance
     changes: list[dict[int, float]]
 
-    def points(self) -> Iterator[Array]:
+    def points(self) -> Iterator[Reals]:
+        """The whole point after `start`, and after each row."""
         x = np.zeros(self.instance.n)
         for changed in self.changes:
             x[list(changed)] = list(changed.values())
             yield x.copy()
 
 
-class Reader:
-    """Gathers requests and their answers. Each `start` begins a new recording."""
+class RecordingBuilder:
+    """Collects the parsed lines of a trace. Each `start` begins a new recording."""
 
     def __init__(self) -> None:
         self._parts: list[tuple[Instance, list[Row], list[dict[int, float]]]] = []
 
-    def add(self, request: Any) -> None:
+    def add(self, request: object) -> None:
         if not isinstance(request, dict) or "op" not in request:
             raise InputError(f'expected an object with the key "op", not {quoted(request)}')
         if request["op"] not in _OPS:
             raise unknown("op", request["op"], _OPS)
         if request["op"] == "start":
-            self._parts.append((_header(request), [], []))
+            self._parts.append((_start(request), [], []))
         elif not self._parts:
             raise InputError('a row comes before the first "op": "start"')
         else:
@@ -95,7 +102,7 @@ class Reader:
 
 def load(path: PathName, notices: list[str]) -> list[Recording]:
     """Read a trace. A guess at its encoding is appended to `notices`."""
-    reader = Reader()
+    builder = RecordingBuilder()
     with located(os.fspath(path)):
         numbered = enumerate(read_text(path, notices).split("\n"), start=1)
         filled = [(number, line.strip()) for number, line in numbered if line.strip()]
@@ -106,19 +113,20 @@ def load(path: PathName, notices: list[str]) -> list[Recording]:
                 request = _parse(line)
                 if number == filled[0][0]:
                     json_text.require_format(request, FORMAT)
-                reader.add(request)
-        return reader.recordings()
+                builder.add(request)
+        return builder.recordings()
 
 
-def _parse(line: str) -> Any:
-    try:  # files that were joined end to end have a byte-order mark at each seam
+def _parse(line: str) -> object:
+    try:  # files that were joined end to end have a byte-order mark where each begins
         return json_text.parse(line.lstrip("\ufeff"))
     except InputError as error:
         cause = str(error).removeprefix("line 1, ")
         raise InputError(f"{cause}; a trace has one JSON object on each line") from None
 
 
-def _header(request: dict[str, Any]) -> Instance:
+def _start(request: dict[str, Any]) -> Instance:
+    """An instance with no rows yet, which holds the weights and the eps of a `start` line."""
     required = ("op", "n", "weights", "eps")
     json_text.fields(request, (*required, "format", "x"), required)
     if "format" in request:
@@ -145,8 +153,8 @@ def _row(request: dict[str, Any], n: int) -> Row:
     return row
 
 
-def _changes(x: Any, n: int) -> dict[int, float]:
-    """Any float is read: a NaN is the fault of the recorded program, not of the file."""
+def _changes(x: object, n: int) -> dict[int, float]:
+    """The coordinates in a line's "x". NaN is accepted here, so that the comparison reports it."""
     if isinstance(x, dict):
         given = {instance_json.index_of(key): value for key, value in x.items()}
     elif isinstance(x, list) and len(x) == n:

@@ -1,4 +1,4 @@
-"""What the readers of Section 4's files produce: a sequence of updates."""
+"""What the readers of the applications' files produce: a sequence of updates."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ Positions = Mapping[Hashable, tuple[float, float]]
 
 
 class Update(NamedTuple):
-    """A method of an online object and its arguments, with where that was asked for."""
+    """One call of an online object: the method's name, its arguments, and its place in the file."""
 
     action: str
     arguments: tuple[Any, ...]
@@ -18,9 +18,9 @@ class Update(NamedTuple):
 
 @dataclass(frozen=True)
 class Script:
-    """What a reader makes of a file."""
+    """What a reader returns: the updates in a file, and the options that hold before the first."""
 
     updates: Iterable[Any]  # each an Update, or a tuple such as ("insert", "a", "b")
-    options: Mapping[str, Any] = field(default_factory=dict)  # what holds before any update
+    options: Mapping[str, Any] = field(default_factory=dict)  # such as the sets' costs
     repeats: bool = False  # whether a job may be inserted again while it is present
     positions: Positions = field(default_factory=dict)

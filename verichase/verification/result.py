@@ -22,8 +22,8 @@ from verichase.display.terminal import table
 from verichase.display.wording import counted, number
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import Optimum
-from verichase.formats import columns, trace
-from verichase.formats.files import PathName, write_atomically
+from verichase.formats import trace
+from verichase.formats.files import PathName, write_atomically, write_csv
 from verichase.projection.conic import FALLBACK, tally
 from verichase.verification import explain
 
@@ -109,7 +109,7 @@ class Verification(Result):
 
     def save_csv(self, path: PathName) -> None:
         """Write `steps`."""
-        columns.save(self.steps, path)
+        write_csv(self.steps, path)
 
     def save_trace(self, path: PathName) -> None:
         if self.run.record.own_moves:
