@@ -9,8 +9,8 @@ from hypothesis import given, settings
 
 from proofs_check.section4.support import assert_frequency, assert_holds, ids, rounded
 from tests.support import examples
-from verichase.applications.cover.cases import CASES
-from verichase.applications.cover.claims import _expected
+from verichase.applications.dynamic_set_cover.cases import CASES
+from verichase.applications.dynamic_set_cover.witness import expectations
 
 
 @pytest.mark.parametrize("id", ids("set-cover"))
@@ -51,7 +51,7 @@ def test_the_closed_forms_bound_the_exact_expectations(case):
     options = case["options"] | {"rounding": "random"}
     history = rounded("set-cover", case["updates"], case.get("masses"), **options)
     cost, recourse = np.array(list(enumerated(history))).T
-    bound = _expected(history)
+    bound = expectations(history)
     for exact, sample, backup in (
         (cost, bound.sample_cost, bound.backup_cost),
         (recourse, bound.sample_recourse, bound.backup_recourse),

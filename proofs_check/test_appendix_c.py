@@ -15,10 +15,10 @@ from proofs_check.section4.support import assert_frequency, assert_holds, ids, r
 from proofs_check.section4.test_errata import short_augmenting_paths
 from tests.support import examples
 from verichase.applications import ApplicationVariant
-from verichase.applications.bipartite.augmenting import ShortPathMatching
-from verichase.applications.bipartite.odds import failure_bracket, odds
-from verichase.applications.bipartite.problem import BipartiteGraph
-from verichase.applications.bipartite.thresholds import Thresholds
+from verichase.applications.dynamic_matching.problem import BipartiteGraph
+from verichase.applications.dynamic_matching.rounding import ShortPathMatching
+from verichase.applications.dynamic_matching.thresholds import EdgeThresholds
+from verichase.applications.dynamic_matching.witness import failure_probability, sample_statistics
 
 PATH = [["insert", "a", "x"], ["insert", "a", "y"], ["insert", "b", "y"]]
 
@@ -51,9 +51,13 @@ def outcomes(history):
 def test_the_closed_forms_bound_the_exact_values(edges, masses, kappa):
     history = rounded("matching", [["insert", *edge] for edge in edges], [masses], kappa=kappa)
     p, good, mu = np.array(list(outcomes(history))).T
-    low, high = failure_bracket(history, ceiling=0)
-    assert low[-1] - 1e-12 <= p @ (1 - good) <= min(high[-1], odds(history).failure[-1]) + 1e-12
-    assert p @ mu >= odds(history).matching[-1] - 1e-12
+    low, high = failure_probability(history, ceiling=0)
+    assert (
+        low[-1] - 1e-12
+        <= p @ (1 - good)
+        <= min(high[-1], sample_statistics(history).failure[-1]) + 1e-12
+    )
+    assert p @ mu >= sample_statistics(history).matching[-1] - 1e-12
 
 
 def test_the_fallback_happens_as_often_as_gamma_fails():
@@ -68,7 +72,7 @@ def test_the_fallback_happens_as_often_as_gamma_fails():
 )
 def test_the_thresholds_are_kappa_uniform_numbers(kappa, x, further):
     edges = range(2000)
-    chi = Thresholds(kappa, rounded("matching", PATH).settings)
+    chi = EdgeThresholds(kappa, rounded("matching", PATH).settings)
     chi.grow(len(edges))
     near, far = (np.array([chi.count(e, value) for e in edges]) for value in (x, further))
     assert ((near > 0) == (chi.least.values < x)).all()

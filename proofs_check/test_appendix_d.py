@@ -9,10 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from proofs_check.section4.support import assert_frequency, assert_holds, ids, rounded
-from verichase.applications.forest import constants
-from verichase.applications.forest.graphs import light_cuts
-from verichase.applications.forest.odds import failure_bracket, least_cut, sample_recourse
-from verichase.applications.forest.problem import WeightedGraph
+from verichase.applications.dynamic_spanning_tree.claims import printed_L
+from verichase.applications.dynamic_spanning_tree.cuts import minimum_cuts
+from verichase.applications.dynamic_spanning_tree.problem import WeightedGraph
+from verichase.applications.dynamic_spanning_tree.witness import (
+    failure_probability,
+    least_cut,
+    sample_recourse,
+)
 
 TRIANGLE = [["insert", "a", "b", 1], ["insert", "b", "c", 1], ["insert", "a", "c", 1]]
 
@@ -24,10 +28,10 @@ def test_claim(id):
 
 def test_the_fallback_happens_as_often_as_gamma_fails():
     """With L = 1.2 and x = ½ each edge is kept with probability 0.6, and Γ needs two of them."""
-    gamma = 1.2 / constants.L(1, 1, 3, 0.125)
+    gamma = 1.2 / printed_L(1, 1, 3, 0.125)
     runs = [rounded("spanning-tree", TRIANGLE, [[0.5]], gamma=gamma, seed=s) for s in range(400)]
     failure = 0.4**3 + 3 * 0.6 * 0.4**2
-    assert [end[-1] for end in failure_bracket(runs[0])] == pytest.approx([failure, failure])
+    assert [end[-1] for end in failure_probability(runs[0])] == pytest.approx([failure, failure])
     assert_frequency((run.entries[-1].fell_back for run in runs), failure)
     assert not any(entry.fault for run in runs for entry in run.entries)
 
@@ -39,8 +43,8 @@ def test_the_fallback_happens_as_often_as_gamma_fails():
 
 def test_with_many_uncertain_edges_the_probability_is_bracketed():
     updates = [["insert", u, v, 1] for u, v in combinations(range(5), 2)]
-    history = rounded("spanning-tree", updates, [[0.25]], gamma=2 / constants.L(1, 1, 5, 0.125))
-    low, high = (end[-1] for end in failure_bracket(history))
+    history = rounded("spanning-tree", updates, [[0.25]], gamma=2 / printed_L(1, 1, 5, 0.125))
+    low, high = (end[-1] for end in failure_probability(history))
     assert 0 < low < 1 - 728 / 1024 < high < 1  # 728 of the graphs on 5 vertices are connected
 
 
@@ -66,6 +70,6 @@ def test_both_cut_routines_agree_with_brute_force(triples):
     assert least_cut(graph, graph.edges(), x) == pytest.approx(min([1, *cuts]))
     tail, head = graph.tail.values, graph.head.values
     found = [
-        x[side[tail] != side[head]].sum() for side in light_cuts(graph, graph.edges(), x, 0.95)
+        x[side[tail] != side[head]].sum() for side in minimum_cuts(graph, graph.edges(), x, 0.95)
     ]
     assert min([0.95, *found]) == pytest.approx(min([0.95, *cuts]))

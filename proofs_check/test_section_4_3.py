@@ -18,10 +18,9 @@ from scipy.stats import binom
 from proofs_check.section4.support import assert_frequency, assert_holds, ids, rounded
 from tests.support import examples
 from verichase.applications import ApplicationVariant
-from verichase.applications.scheduling import constants
-from verichase.applications.scheduling.claims import switch_probability
-from verichase.applications.scheduling.problem import Jobs
-from verichase.applications.scheduling.slots import SlotScheme
+from verichase.applications.dynamic_load_balancing.claims import D, default_tau, switch_probability
+from verichase.applications.dynamic_load_balancing.problem import Jobs
+from verichase.applications.dynamic_load_balancing.rounding import SlotScheme
 from verichase.search.catalogue import claims_about
 
 
@@ -109,7 +108,7 @@ def test_the_invariants_of_the_slot_scheme(seed, machines, delta):
         assert expands(jobs, scheme)
         assert scheme.longest_path <= 1 + math.log(jobs.peak) / math.log1p(e)
         assert sum(blocks.destroyed for blocks in scheme.partition.machines.values()) <= 3 * W / e
-        assert recourse <= 10 * constants.D(jobs.peak, float(delta)) * W / e**2
+        assert recourse <= 10 * D(jobs.peak, float(delta)) * W / e**2
     if machines == 1 and delta == 1:
         assert len(scheme.partition.machines[0].blocks) > 1
 
@@ -156,5 +155,5 @@ def test_a_job_is_rejected_when_tau_others_join_it(tau):
 
 def test_the_default_tau_grows_very_slowly():
     sizes = (10, 1000, 10**9)
-    assert [constants.tau(n) for n in sizes] == [19, 19, 20]
+    assert [default_tau(n) for n in sizes] == [19, 19, 20]
     assert [ApplicationVariant().crowd(n) for n in sizes] == [19, 19, 20]

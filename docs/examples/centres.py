@@ -118,7 +118,7 @@ def cases(draw):
         updates.append(["delete" if site in present else "insert", site])
         present ^= {site}
     case = {"updates": updates, "options": {"roads": roads, "eps": 1}}
-    # The claims hold for any feasible x, so most cases dictate the points.
+    # The claims hold for any feasible x, so most cases prescribe the points.
     mass = st.just(0) | st.integers(1, 20).map(lambda k: k / 20)
     masses = draw(st.lists(st.lists(mass, min_size=1, max_size=2), max_size=2))
     return case | {"masses": masses} if masses else case

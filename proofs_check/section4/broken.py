@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verichase.applications import BUILT_IN, Application, Choice, Solved
-from verichase.applications.base.body import row
+from verichase.applications.base.parts import row
 from verichase.applications.base.problem import Change
 from verichase.core.rows import Kind
 
@@ -248,7 +248,8 @@ def larger_point(self, honest, y):
 
 def false_cuts(self, honest, x):
     """It also asks that the live edges sum to 1, which is a cut only in a bipartite graph."""
-    return [*honest(), row(Kind.COVER, self.problem.edges(), lasts=1)] if self._rank else honest()
+    extra = [row(Kind.COVER, self.problem.edges(), lasts=1)] if self._cuts.forest_size else []
+    return [*honest(), *extra]
 
 
 def unchased(problem="matching"):

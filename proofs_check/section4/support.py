@@ -60,7 +60,7 @@ def first_failure(statement, variant, application=None):
 
 
 def rounded(problem, updates, masses=None, **options):
-    """The history of these updates. `masses` dictates the fractional points, as in a search."""
+    """The history of these updates. `masses` prescribes the fractional points, as in a search."""
     case = {"format": format_of(problem), "updates": updates, "options": options}
     return history(
         APPLICATIONS[problem], case | ({"masses": masses} if masses else {}), ApplicationVariant()

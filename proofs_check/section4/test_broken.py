@@ -53,7 +53,7 @@ def _forgets_its_machine(honest):
     return augment
 
 
-def _dearest_forest(honest):
+def _maximum_forest(honest):
     def forest(graph, edges):
         graph.cost.values[:] *= -1
         found = honest(graph, edges)
@@ -65,16 +65,46 @@ def _dearest_forest(honest):
 
 RANDOM, EXACT = {"rounding": "random"}, {"optimum": "exact"}
 PATCHES = [
-    ("bipartite.rounding.MatchingRounding.step", _after(lambda _: Choice()), "theorem-4.3", {}),
-    ("cover.rounding.Clocks.step", _every_set, "theorem-4.1.random", RANDOM),
-    ("cover.optimum.rounded_up", _after(lambda value: 100 * value), "corollary-4.2", {}),
-    ("bipartite.body.maximum_matching", _after(lambda m: m[:7]), "corollary-4.4", {}),
-    ("bipartite.thresholds.Thresholds._within", _after(lambda t: (0, t[1])), "theorem-4.3", {}),
-    ("forest.body.minimum_forest", _dearest_forest, "section-4.4.optimum", {}),
-    ("scheduling.body.optimal_schedule", lambda _: lambda *a: a[3], "corollary-4.6", EXACT),
-    ("scheduling.slots.SlotScheme._augment", _forgets_its_machine, "theorem-4.5.slots", {}),
     (
-        "base.settings.Settings.random",
+        "dynamic_matching.rounding.MatchingRounding.step",
+        _after(lambda _: Choice()),
+        "theorem-4.3",
+        {},
+    ),
+    (
+        "dynamic_set_cover.rounding.ExponentialRounding.step",
+        _every_set,
+        "theorem-4.1.random",
+        RANDOM,
+    ),
+    (
+        "dynamic_set_cover.optimum.rounded_up",
+        _after(lambda value: 100 * value),
+        "corollary-4.2",
+        {},
+    ),
+    ("dynamic_matching.optimum.maximum_matching", _after(lambda m: m[:7]), "corollary-4.4", {}),
+    (
+        "dynamic_matching.thresholds.EdgeThresholds._within",
+        _after(lambda t: (0, t[1])),
+        "theorem-4.3",
+        {},
+    ),
+    ("dynamic_spanning_tree.optimum.minimum_forest", _maximum_forest, "section-4.4.optimum", {}),
+    (
+        "dynamic_load_balancing.optimum.optimal_schedule",
+        lambda _: lambda *a: a[3],
+        "corollary-4.6",
+        EXACT,
+    ),
+    (
+        "dynamic_load_balancing.rounding.SlotScheme._augment",
+        _forgets_its_machine,
+        "theorem-4.5.slots",
+        {},
+    ),
+    (
+        "base.parts.Settings.random",
         _after(lambda _: np.random.default_rng(99)),
         "lemma-D.1.sample",
         {},

@@ -18,14 +18,13 @@ from tests.support import cli
 from verichase import Chaser, cover, falsify, pack, zero
 from verichase.applications import ApplicationVariant, load_balancing
 from verichase.applications.base.problem import Change
-from verichase.applications.bipartite.as_printed import AsPrinted
-from verichase.applications.bipartite.augmenting import ShortPathMatching
-from verichase.applications.bipartite.constants import kappa as printed_kappa
-from verichase.applications.bipartite.odds import overflow
-from verichase.applications.bipartite.problem import BipartiteGraph
-from verichase.applications.cover.claims import _expected
-from verichase.applications.forest import constants
-from verichase.applications.forest.rounding import ForestRounding
+from verichase.applications.dynamic_matching.claims import OneAugmentation, printed_kappa
+from verichase.applications.dynamic_matching.problem import BipartiteGraph
+from verichase.applications.dynamic_matching.rounding import ShortPathMatching
+from verichase.applications.dynamic_matching.witness import overflow_probability
+from verichase.applications.dynamic_set_cover.witness import expectations
+from verichase.applications.dynamic_spanning_tree.claims import printed_L
+from verichase.applications.dynamic_spanning_tree.rounding import ForestRounding
 from verichase.search.catalogue import find_claim
 
 
@@ -52,7 +51,7 @@ def swap_recourse(n, k):
     )
     assert status("theorem-4.1.random-recourse", history) == "holds"
     # Each element has a backup of its own, so these expectations are exact.
-    return _expected(history).sample_recourse[-1] + _expected(history).backup_recourse[-1]
+    return expectations(history).sample_recourse[-1] + expectations(history).backup_recourse[-1]
 
 
 def test_eq_4_1_needs_n_to_the_1_minus_alpha():
@@ -129,8 +128,10 @@ def test_eq_4_7_excludes_beta_approximate_schedules(variant, cost):
 def test_claim_C_3_needs_degrees_of_at_most_1():
     kappa = printed_kappa(1, 20, 0.5)
     assert binom.sf(1.5 * kappa, 2 * kappa, 0.75) == pytest.approx(0.496, abs=1e-3)
-    assert overflow(np.array([0.75, 0.75]), kappa, 1.5 * kappa) == pytest.approx(0.496, abs=1e-3)
-    assert overflow(np.array([0.5, 0.5]), kappa, 1.5 * kappa) <= 20**-4
+    assert overflow_probability(np.array([0.75, 0.75]), kappa, 1.5 * kappa) == pytest.approx(
+        0.496, abs=1e-3
+    )
+    assert overflow_probability(np.array([0.5, 0.5]), kappa, 1.5 * kappa) <= 20**-4
 
 
 def test_eq_C_9_needs_a_large_x_but_lemma_C_1_does_not():
@@ -165,7 +166,7 @@ def followed(graphs, path_edges, variant):
 
 def test_lemma_C_2_a_deletion_can_need_two_augmentations():
     graphs = [["cb"], ["cb", "ab", "cd"], ["ab", "cd"]]
-    assert len(followed(graphs, 1, AsPrinted())) == 1
+    assert len(followed(graphs, 1, OneAugmentation())) == 1
     assert len(followed(graphs, 1, ApplicationVariant())) == 2
     updates = [["insert", *edge] for edge in graphs[1]] + [["delete", *"cb"]]
     assert status("lemma-C.2-as-printed", rounded("matching", updates, [[1]])) == "fails"
@@ -200,7 +201,7 @@ def test_falsify_finds_and_shrinks_the_counterexample_to_lemma_D_2(tmp_path):
 
 def test_claim_D_3_the_auxiliary_event_is_unlikely():
     triangle = [["insert", "a", "b", 1], ["insert", "b", "c", 1], ["insert", "a", "c", 1]]
-    small = 0.9 / constants.L(100, 1, 3, 0.25)
+    small = 0.9 / printed_L(100, 1, 3, 0.25)
     history = rounded("spanning-tree", triangle, [[1, 1, small]], eps=1)
     printed = find_claim("claim-D.3-as-printed").judge(history)
     assert (printed.status, printed.lhs) == ("fails", pytest.approx(0.9))
@@ -229,4 +230,4 @@ def test_theorem_4_7_needs_a_bounded_delta():
 def test_the_printed_constants_hide_the_fallbacks():
     assert printed_kappa(1, 20, 0.5) == 5992
     assert 1 - 0.999**5992 == pytest.approx(0.9975, abs=1e-4)
-    assert 1 / constants.L(100, 1, 20, 0.5) == pytest.approx(2.1e-6, rel=0.01)
+    assert 1 / printed_L(100, 1, 20, 0.5) == pytest.approx(2.1e-6, rel=0.01)

@@ -9,9 +9,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.stats import binom
 
 from proofs_check.section4.support import assert_holds, ids, rounded
-from verichase.applications.bipartite.weighted.claims import _expected_weight
-from verichase.applications.bipartite.weighted.hungarian import Heaviest
-from verichase.applications.bipartite.weighted.problem import WeightedBipartiteGraph
+from verichase.applications.dynamic_matching.optimum import HungarianMethod
+from verichase.applications.dynamic_matching.problem import WeightedBipartiteGraph
+from verichase.applications.dynamic_matching.witness import expected_weight
 
 
 @pytest.mark.parametrize("id", ids("weighted-matching"))
@@ -38,7 +38,7 @@ WEIGHTS = {
 @pytest.mark.parametrize("kind", WEIGHTS)
 def test_the_optimum_is_scipys_after_every_update(kind, size):
     random, graph, live = np.random.default_rng(size), WeightedBipartiteGraph(), []
-    hungarian = Heaviest(graph)
+    hungarian = HungarianMethod(graph)
     for _ in range(400):
         if random.random() < len(live) / (6 * size):
             change = graph.delete(*live.pop(random.integers(len(live))))
@@ -65,5 +65,5 @@ def test_the_closed_form_is_at_most_the_true_expectation(masses, kappa):
         math.prod(np.where(present, kept, 1 - kept)) * heaviest(np.compress(present, edges, 0), 2)
         for present in product([False, True], repeat=len(edges))
     )
-    bound = _expected_weight(history)[-1]
+    bound = expected_weight(history)[-1]
     assert (1 - kappa**-0.5 - 2 / kappa) * history.fractional_cost[-1] <= bound <= mean

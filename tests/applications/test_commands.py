@@ -10,9 +10,8 @@ import pytest
 
 from tests.support import DEEP, cli, public_file
 from verichase import InputError, check
-from verichase.applications import load_balancing, matching, set_cover, spanning_tree
+from verichase.applications import BUILT_IN, load_balancing, matching, set_cover, spanning_tree
 from verichase.applications.base.audit import Audit, audit
-from verichase.applications.cover.application import comes_and_goes
 
 COMMANDS = ("set-cover", "matching", "load-balancing", "spanning-tree")
 
@@ -39,6 +38,12 @@ def test_the_example_runs_and_its_certificate_checks(command, tmp_path):
     checked = check(tmp_path / "c.json")
     assert float(checked.lower_bound) == pytest.approx(document["recourse"]["lower_bound"])
     assert json.loads((tmp_path / "t.jsonl").read_text().split("\n")[0])["op"] == "start"
+
+
+def comes_and_goes(visits):
+    """The built-in example, in which the guest arrives and leaves this many times."""
+    example = BUILT_IN["set-cover"].example
+    return example[:6] + example[6:8] * visits
 
 
 def test_the_recourse_stops_growing_when_one_element_comes_and_goes():

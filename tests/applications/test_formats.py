@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from tests.support import examples
 from verichase import InputError
 from verichase.applications import BUILT_IN
-from verichase.applications.base import stream
+from verichase.applications.base.running import validate_updates
 from verichase.formats.scripts import load_script
 
 
@@ -303,7 +303,7 @@ def test_a_damaged_file_is_read_or_refused(read, sample, wounds, other_problem):
     read.path.write_bytes(data)
     try:
         script = load_script(read.path, application.readers, application.guess, None, [])
-        updates = stream.prepared(application, script, application.problem(), window=2)
+        updates = validate_updates(application, script, application.problem(), window=2)
     except InputError as error:
         assert len(str(error)) < 400
     else:

@@ -10,11 +10,15 @@ from hypothesis import strategies as st
 
 from verichase.applications import BUILT_IN
 from verichase.applications.base.cases import format_of, history
-from verichase.applications.bipartite.koenig import Largest
-from verichase.applications.bipartite.problem import BipartiteGraph
-from verichase.applications.cover.claims import _expected
-from verichase.applications.forest.kruskal import Lightest, cycle_labels, kruskal
-from verichase.applications.forest.problem import WeightedGraph
+from verichase.applications.dynamic_matching.problem import BipartiteGraph
+from verichase.applications.dynamic_matching.witness import MaximumMatchingSize
+from verichase.applications.dynamic_set_cover.witness import expectations
+from verichase.applications.dynamic_spanning_tree.problem import WeightedGraph
+from verichase.applications.dynamic_spanning_tree.witness import (
+    IncrementalKruskal,
+    cycle_labels,
+    kruskal,
+)
 from verichase.search.catalogue import find_claim
 
 
@@ -48,7 +52,7 @@ def covers():
         lambda h, now: now.entry.dual.to.fill(0),
         lambda h, now: now.live.clear(),
         lambda h, now: now.choice.solution.clear(),
-        lambda h, now: _expected(h).sample_cost.fill(0),
+        lambda h, now: expectations(h).sample_cost.fill(0),
     ],
 )
 def test_a_write_is_refused(covers, write):
@@ -72,7 +76,11 @@ def test_matchings_and_forests_agree_with_networkx(pairs, subsets):
     for e, (u, v) in enumerate(pairs):
         sides.insert(u, v)
         graph.insert(u, v, e % 3 + (u < v) / 2)
-    largest, lightest, cost = Largest(sides), Lightest(graph), graph.cost.values
+    largest, lightest, cost = (
+        MaximumMatchingSize(sides),
+        IncrementalKruskal(graph),
+        graph.cost.values,
+    )
     for edges in subsets:
         assert largest.of(edges) == len(nx.max_weight_matching(nx.Graph(map(sides.ends, edges))))
         weighted = nx.MultiGraph([(*pairs[e], {"weight": cost[e]}) for e in edges])

@@ -12,9 +12,9 @@ from scipy.optimize import linprog
 from tests.support import examples
 from verichase import InconclusiveError
 from verichase.applications import SetCover, set_cover
-from verichase.applications.base.ledger import Ledger
+from verichase.applications.base.online import SolutionTracker
 from verichase.applications.base.problem import Change
-from verichase.applications.cover.problem import Universe, cover_fault
+from verichase.applications.dynamic_set_cover.problem import Universe, cover_fault
 from verichase.core.highs import WarmSolver
 
 COSTS = st.sampled_from([0, 1, 2, 3, 0.1, 0.7, 1e-20, 1e20])
@@ -23,9 +23,9 @@ TOGGLED = st.sets(st.integers(0, 4))
 
 
 @given(st.lists(st.tuples(st.integers(0, 4), SETS, COSTS, TOGGLED, st.booleans()), min_size=4))
-def test_a_ledger_finds_every_fault_and_the_rounded_exact_sum(steps):
+def test_a_tracker_finds_every_fault_and_the_rounded_exact_sum(steps):
     universe, solution = Universe(), set()
-    ledger = Ledger(universe, cover_fault)
+    tracker = SolutionTracker(universe, cover_fault)
     for element, sets, cost, toggled, mend in steps:
         if len(sets) == 3:
             change = universe.change_cost(min(sets), cost)
@@ -36,29 +36,33 @@ def test_a_ledger_finds_every_fault_and_the_rounded_exact_sum(steps):
         solution ^= {i for i in toggled if i < universe.dimension}
         if mend:  # so that the next update begins from a cover
             solution |= {universe.sets_of[u][0] for u in universe.live}
-        account = ledger.enter(change, solution)
-        assert bool(account.fault) == any(
+        tracker.update(change, solution)
+        assert bool(tracker.fault) == any(
             solution.isdisjoint(universe.sets_of[u]) for u in universe.live
         )
-        assert account.fault == cover_fault(universe, solution)
-        assert account.value == float(sum(Fraction(universe.cost.values[i]) for i in solution))
+        assert tracker.fault == cover_fault(universe, solution)
+        assert tracker.value == float(sum(Fraction(universe.cost.values[i]) for i in solution))
 
 
-def test_a_ledger_sees_a_new_cost_that_the_change_does_not_mention():
+def test_a_tracker_sees_a_new_cost_that_the_change_does_not_mention():
     universe = Universe(costs={"a": 2})
-    ledger = Ledger(universe, cover_fault)
-    assert ledger.enter(universe.insert(1, ["a"]), {0}).value == 2
+    tracker = SolutionTracker(universe, cover_fault)
+    tracker.update(universe.insert(1, ["a"]), {0})
+    assert tracker.value == 2
     universe.cost.values[0] = 5
-    assert ledger.enter(Change(), {0}).value == 5
+    tracker.update(Change(), {0})
+    assert tracker.value == 5
 
 
-def test_a_ledger_asks_a_problem_that_has_its_own_value():
+def test_a_tracker_asks_a_problem_that_has_its_own_value():
     class Squared(Universe):
         def value(self, solution):
             return len(solution) ** 2
 
     problem = Squared()
-    assert Ledger(problem, cover_fault).enter(problem.insert(1, ["a", "b"]), {0, 1}).value == 4
+    tracker = SolutionTracker(problem, cover_fault)
+    tracker.update(problem.insert(1, ["a", "b"]), {0, 1})
+    assert tracker.value == 4
 
 
 def whole_greedy(live, costs, order):
@@ -91,7 +95,7 @@ def test_components_that_merge_and_split_have_the_lp_and_the_greedy_cover_of_the
         optimum = linprog(list(costs.values()), rows, [-1] * len(live) + [0]).fun
         assert online.optimum == pytest.approx(optimum, rel=1e-8, abs=1e-12)
         greedy.append(math.fsum(costs[i] for i in whole_greedy(live, costs, order)))
-    assert online._history(None).series("scratch_value").tolist() == greedy
+    assert online._loop.history().series("scratch_value").tolist() == greedy
 
 
 TRIANGLE = [("insert", k, [k, (k + 1) % 3]) for k in range(3)]  # its LP optimum is 3/2

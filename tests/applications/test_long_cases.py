@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import ROOT
 from verichase.applications import BUILT_IN, ApplicationVariant
-from verichase.applications.base.adversary import Move, Program, play
+from verichase.applications.base.adversary import AdversaryPlan, Tactic, play
 from verichase.applications.base.cases import format_of, history, long_cases
 from verichase.search.seeded import explore
 
@@ -28,7 +28,7 @@ def test_they_are_plain_cases_on_which_the_claims_hold(application):
 
 def played(updates, moves, variant=None, **more):
     first = {"format": format_of("set-cover"), "updates": updates, "options": {"eps": 1}, **more}
-    return play(COVER, Program(first, [], 1, moves, 270), {"variant": variant})
+    return play(COVER, AdversaryPlan(first, [], 1, moves, 270), {"variant": variant})
 
 
 class SellsEarly(ApplicationVariant):
@@ -36,16 +36,18 @@ class SellsEarly(ApplicationVariant):
         return 0.6 / f
 
 
-def test_rocking_finds_the_two_thresholds_of_the_variant():
+def test_oscillating_finds_the_two_thresholds_of_the_variant():
     """A set is bought at ½ and sold at ¼, which costs 4 = 2f for each unit, or at 0.3, 5."""
     for variant in (None, SellsEarly):
-        case = played([["insert", 1, ["a", "b"]]], [Move("rock", (0,), 100)], variant, masses=[[1]])
+        case = played(
+            [["insert", 1, ["a", "b"]]], [Tactic("oscillate", (0,), 100)], variant, masses=[[1]]
+        )
         subject = history(COVER, case, variant)
         rate = subject.recourse()[-100:].sum() / subject.movement[-100:].sum()
         assert rate == pytest.approx(5 if variant else 4, rel=0.05)
 
 
-def test_retiring_deletes_the_element_whose_set_is_heaviest():
+def test_the_adversary_deletes_the_element_whose_set_is_heaviest():
     updates = [["insert", "shared", ["a", "b", "c"]], ["insert", "alone", ["d"]]]
-    case = played(updates, [Move("fill", (0,), 1), Move("retire-heaviest", (0,), 1)])
+    case = played(updates, [Tactic("fill", (0,), 1), Tactic("delete-heaviest", (0,), 1)])
     assert case["updates"][:3] == [*updates, ["delete", "alone"]]

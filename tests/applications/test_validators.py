@@ -2,10 +2,10 @@
 
 import pytest
 
-from verichase.applications.bipartite.problem import BipartiteGraph, matching_fault
-from verichase.applications.cover.problem import Universe, cover_fault
-from verichase.applications.forest.problem import WeightedGraph, forest_fault
-from verichase.applications.scheduling.problem import Jobs, assignment_fault
+from verichase.applications.dynamic_load_balancing.problem import Jobs, assignment_fault
+from verichase.applications.dynamic_matching.problem import BipartiteGraph, matching_fault
+from verichase.applications.dynamic_set_cover.problem import Universe, cover_fault
+from verichase.applications.dynamic_spanning_tree.problem import WeightedGraph, forest_fault
 
 
 def built(problem, *items):

@@ -3,31 +3,42 @@
 Each class keeps a solution under updates. Each function runs its class on a file or a list of
 updates and checks every claim. An `Application` describes one of these, or your own, for `Online`
 and `run`. The names below are the public API.
+
+base/ has what the applications share. Each of the four has a folder with the same files:
+
+    __init__.py   its Application, its online class and its function
+    problem.py    the updates, and what makes a solution valid
+    optimum.py    OPTᵗ
+    body.py       the body Kₜ, as Section 4 states it
+    rounding.py   the rounding, with the constants that a variant can override
+    follower.py   the lazy follower
+    claims.py     the paper's statements, as checks on a run
+    witness.py    what those checks compute for themselves, apart from the algorithm
+    cases.py      the inputs that a search draws
+    files.py      the readers of files and of Python objects
 """
 
 from types import MappingProxyType
 
 from verichase.applications.base.application import Application, Option
-from verichase.applications.base.body import Body
 from verichase.applications.base.follower import Follower
 from verichase.applications.base.online import Online
-from verichase.applications.base.optimum import Solved, Solver
+from verichase.applications.base.parts import Body, Choice, Rounding, Solved, Solver
 from verichase.applications.base.problem import Change, Problem
 from verichase.applications.base.result import ApplicationResult
-from verichase.applications.base.rounding import Choice, Rounding
 from verichase.applications.base.running import run
-from verichase.applications.bipartite.application import MATCHING
-from verichase.applications.bipartite.choices import MatchingChoices
-from verichase.applications.bipartite.online import Matching, matching
-from verichase.applications.cover.application import SET_COVER
-from verichase.applications.cover.choices import CoverChoices
-from verichase.applications.cover.online import SetCover, set_cover
-from verichase.applications.forest.application import SPANNING_TREE
-from verichase.applications.forest.choices import ForestChoices
-from verichase.applications.forest.online import SpanningTree, spanning_tree
-from verichase.applications.scheduling.application import LOAD_BALANCING
-from verichase.applications.scheduling.choices import ScheduleChoices
-from verichase.applications.scheduling.online import LoadBalancing, load_balancing
+from verichase.applications.dynamic_load_balancing import (
+    LOAD_BALANCING,
+    LoadBalancing,
+    load_balancing,
+)
+from verichase.applications.dynamic_load_balancing.rounding import ScheduleChoices
+from verichase.applications.dynamic_matching import MATCHING, Matching, matching
+from verichase.applications.dynamic_matching.rounding import MatchingChoices
+from verichase.applications.dynamic_set_cover import SET_COVER, SetCover, set_cover
+from verichase.applications.dynamic_set_cover.rounding import CoverChoices
+from verichase.applications.dynamic_spanning_tree import SPANNING_TREE, SpanningTree, spanning_tree
+from verichase.applications.dynamic_spanning_tree.rounding import ForestChoices
 from verichase.formats.updates import Script
 
 __all__ = [

@@ -44,7 +44,10 @@ def _run(
     as_json: options.Json = False,
     **own: Any,
 ) -> None:
-    """Its keywords are the options that all applications share."""
+    """Run the application, and write what was asked for.
+
+    The keywords here are the options that all commands share. `own` has the application's own.
+    """
     require_writable(certificate, trace, report, csv, inputs=[file])
     with progress_bar() as progress:
         result = applications.run(
@@ -74,6 +77,7 @@ def _run(
 
 
 def _own_options(application: applications.Application) -> Iterator[applications.Option]:
+    """The options that depend on the application, in the order of its help."""
     if application.maximises:
         beta = "Keep this share, in (0, 1], of OPT."
     else:
@@ -93,7 +97,7 @@ def _own_options(application: applications.Application) -> Iterator[applications
 
 
 def command_for(application: applications.Application) -> Callable[..., None]:
-    """Typer reads a signature, so spell out in one the options of this application."""
+    """The application's command. Typer reads options from a signature, so one is built for it."""
 
     def command(**arguments: Any) -> None:
         _run(application, **arguments)

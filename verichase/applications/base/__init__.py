@@ -1,1 +1,19 @@
-"""What every application shares: its description, the loop, the history and the result."""
+"""What all applications share. To follow one update, start at `UpdateLoop.update` in online.py.
+
+Describing an application
+    problem.py and graph.py   the instance, and the changes that updates make to it
+    parts.py                  the interfaces of a solver, a body and a rounding
+    follower.py               the lazy follower, a second solution that changes less
+    application.py            the object that names all of those, and the options of a run
+Running it
+    online.py                 the work of one update
+    running.py                a whole file or list of updates
+    history.py                the record of a run
+    series.py                 the figures that are read from the record
+    result.py, pictures.py    what the user is shown
+Checking it
+    claims.py                 what the claims of all applications have in common
+    witness.py                checks of OPTᵗ, and of the rows that were chased
+    audit.py                  a sample of the projections, solved again by cvxpy
+    cases.py, adversary.py    short and long inputs for `falsify` and `hunt`
+"""

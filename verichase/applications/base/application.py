@@ -1,33 +1,41 @@
-"""The one object that describes an application."""
+"""The object that describes an application, and how the options of a run reach its parts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from inspect import signature
+from typing import Any, NamedTuple, TypeVar
 
-from verichase.applications.base.body import Body
-from verichase.applications.base.choices import Choices
-from verichase.applications.base.claims import validated
+import numpy as np
+
+from verichase.applications.base.claims import lazy_claims, solutions_are_valid
 from verichase.applications.base.follower import Follower
-from verichase.applications.base.lazy_claims import about_follower
-from verichase.applications.base.optimum import Solver
+from verichase.applications.base.parts import Body, Choices, Options, Rounding, Settings, Solver
 from verichase.applications.base.problem import Problem
-from verichase.applications.base.rounding import Rounding
+from verichase.chasing.online import MAX_PROJECTIONS
 from verichase.claims.claim import Claim, claim
-from verichase.core.arithmetic import Array
-from verichase.core.errors import InputError, quoted
+from verichase.core import validation
+from verichase.core.arithmetic import Reals
+from verichase.core.errors import InputError, quoted, unknown
+from verichase.core.instance import DEFAULT_EPS
+from verichase.core.variants import accepted
 from verichase.display.scene import Scene
 from verichase.formats.scripts import Adapter, Guess, Reader
 from verichase.formats.updates import Positions
 
+T = TypeVar("T")
+
+# Past these the constants of Appendices C and D no longer fit a machine integer.
+_LEAST_EPS, _MOST_ALPHA = 1e-4, 1000
+
 
 class Option(NamedTuple):
-    """A keyword of one of the application's parts that is a flag of its command too."""
+    """A keyword of one of the application's parts, which becomes a flag of its command too."""
 
     name: str
     type: type
     help: str
     metavar: str | None = None
-    default: Any = None  # None: the part's own
+    default: object = None  # None leaves the default to the part
 
 
 ALPHA = Option("alpha", float, "The paper's α ≥ 1: more makes fallbacks rarer.", "A", 1)
@@ -46,7 +54,7 @@ class Application:
 
     problem: type[Problem]
     updates: Sequence[str] = ("insert", "delete")  # the problem's methods that return a Change
-    shorthands: Sequence[str] = ()  # those that return the updates that they stand for
+    shorthands: Sequence[str] = ()  # its methods that return a list of Updates to run
     solver: type[Solver[Any]]
     body: type[Body[Any]]
     roundings: Mapping[str, type[Rounding[Any]]]  # the first is the default
@@ -58,12 +66,12 @@ class Application:
 
     claims: Sequence[Claim] = ()
     cases: Callable[[], Any] | None = None  # gives a strategy of {"updates", "options"}
-    feasible: Callable[[Any, Array], Array] | None = None  # mends a case's "masses" into a point
+    feasible: Callable[[Any, Reals], Reals] | None = None  # makes any x ≥ 0 feasible, for cases
 
     readers: Mapping[str, Reader] = field(default_factory=dict)  # by format
     guess: Guess | None = None  # the format of a text; by default the first
     adapter: Adapter | None = None  # reads a NetworkX graph, a data frame or a matrix
-    example: Iterable[tuple[Any, ...]] | None = None  # the updates that run with no file
+    example: Iterable[tuple[object, ...]] | None = None  # the updates that run with no file
 
     measure: str = "cost"  # what the value of a solution is called
     maximises: bool = False
@@ -80,12 +88,12 @@ class Application:
         for each in self.claims:
             if getattr(each, "about", None) != self.name:
                 raise InputError(f"{quoted(each)} needs @claim(id, about={self.name!r})")
-        # `dataclasses.replace` hands over claims that were added here before.
-        lazy = about_follower(self.name, self.maximises)
+        # Add the claims that every application gets. After `dataclasses.replace` they are there.
+        lazy = lazy_claims(self.name, self.maximises)
         claims = [each for each in self.claims if each.id not in {other.id for other in lazy}]
-        if not any(each.check is validated for each in claims):
+        if not any(each.check is solutions_are_valid for each in claims):
             valid = claim(f"{self.name}.valid", "Every solution is valid", about=self.name)
-            claims.insert(0, valid(validated))
+            claims.insert(0, valid(solutions_are_valid))
         object.__setattr__(self, "claims", (*claims, *lazy))
 
     @property
@@ -95,3 +103,82 @@ class Application:
 
     def __repr__(self) -> str:
         return f"Application({self.name!r})"
+
+
+def build(part: Callable[..., T], *arguments: object, options: Mapping[str, object]) -> T:
+    """Construct a part from the arguments, and from those options that its constructor names."""
+    names = list(signature(part).parameters)[len(arguments) :]
+    named = {name: options[name] for name in names if options.get(name) is not None}
+    try:
+        signature(part).bind(*arguments, **named)
+    except TypeError as error:
+        raise InputError(f"{part.__name__}: {error}") from None
+    return part(*arguments, **named)
+
+
+def checked_settings(application: Application, options: Mapping[str, Any]) -> Settings:
+    """Check the options that all applications share, and fill in their defaults."""
+    rounding = options.get("rounding", next(iter(application.roundings)))
+    if rounding not in application.roundings:
+        raise unknown("rounding", rounding, application.roundings)
+    _require_known(application, rounding, options)
+    eps = float(validation.epsilon(options.get("eps", DEFAULT_EPS)))
+    if eps < _LEAST_EPS:
+        raise InputError(f"eps is {eps:g}; an application needs at least {_LEAST_EPS:g}")
+    alpha = float(validation.number(options.get("alpha", 1), "alpha"))
+    if not 1 <= alpha <= _MOST_ALPHA:
+        raise InputError(f"alpha is {alpha:g}; it must lie between 1 and {_MOST_ALPHA}")
+    variant = accepted(options.get("variant") or application.variant, application.variant)
+    return Settings(
+        rounding=rounding,
+        n=max(validation.whole(options.get("n", 0), "n"), 2),
+        eps=eps,
+        delta=variant.delta(application.name, rounding, eps),
+        beta=_beta(options.get("beta", application.beta), application.maximises),
+        alpha=alpha,
+        seed=validation.whole(options.get("seed", 0), "the seed"),
+        engine=options.get("engine", "newton"),
+        max_projections=options.get("max_projections", MAX_PROJECTIONS),
+        variant=variant,
+        lazy=_flag(options.get("lazy"), "lazy"),
+    )
+
+
+def select_mode(application: Application, options: dict[str, Any]) -> Application:
+    """The application to run: this one, or the mode that a flag such as `weighted` asks for.
+
+    The flags of the modes are removed from `options`.
+    """
+    asked = [
+        each for name, each in application.modes.items() if _flag(options.pop(name, None), name)
+    ]
+    return asked[0] if asked else application
+
+
+def _flag(value: object, name: str) -> bool:
+    if value is not None and not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is {quoted(value)}; it must be True or False")
+    return bool(value)
+
+
+def _require_known(application: Application, rounding: str, options: Mapping[str, Any]) -> None:
+    """Refuse an option that no part of this run takes."""
+    known = [*Options.__annotations__, "rounding", *signature(application.problem).parameters]
+    for part in (application.solver, application.body, application.roundings[rounding]):
+        known += list(signature(part).parameters)[2:]
+    for name in options.keys() - known:
+        for other, scheme in application.roundings.items():
+            if name in signature(scheme).parameters and options[name] is not None:
+                raise InputError(f"{name} belongs to the {other} rounding")
+        if options[name] is not None:
+            raise unknown("option", name, known)
+
+
+def _beta(value: object, maximises: bool) -> float:
+    rule = "lie in (0, 1]" if maximises else "be at least 1"
+    if isinstance(value, int | float) and value <= 0:
+        raise InputError(f"beta is {value:g}; it must {rule}")
+    beta = float(validation.number(value, "beta"))
+    if beta > 1 if maximises else beta < 1:
+        raise InputError(f"beta is {beta!r}; it must {rule}")
+    return beta

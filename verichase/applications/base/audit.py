@@ -1,7 +1,6 @@
-"""A second opinion on a fast engine: cvxpy solves a sample of the projections again."""
+"""A check of a fast engine: cvxpy solves a random sample of the run's projections again."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,8 @@ AGREEMENT = 2 * ACCEPTED_RESIDUAL
 
 @dataclass(frozen=True)
 class Audit:
+    """How cvxpy's answers compare with the recorded ones."""
+
     compared: int
     unsolved: int  # sampled, but no conic solver met the KKT conditions
     error: float  # the largest Σ coefᵢ |difference| between the two points
@@ -37,12 +38,12 @@ class Audit:
             words += f", which differs by at most {self.error:.0e} unpolished"
         return f"{words}; it could not solve {self.unsolved} more" if self.unsolved else words
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return {"status": self.status, **vars(self), "tolerance": AGREEMENT}
 
 
 def audit(run: Run, seed: int) -> Audit:
-    """Compare the recorded points with cvxpy's, which are not polished."""
+    """Compare the recorded points with cvxpy's own answers, which no Newton step has refined."""
     record, random = run.record, np.random.default_rng(seed)
     errors, unsolved = [], 0
     for kind in (Kind.COVER, Kind.PACK):

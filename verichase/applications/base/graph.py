@@ -1,27 +1,23 @@
-"""The dynamic graph behind matchings and spanning trees."""
+"""A graph whose edges come and go. Matchings and spanning trees are both problems on one."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Sequence, Set
 
 import numpy as np
 
-from verichase.applications.base.problem import (
-    Change,
-    Id,
-    Problem,
-    identifier,
-)
-from verichase.core.arithmetic import Array
+from verichase.applications.base.problem import Change, Id, Problem, identifier
+from verichase.core.arithmetic import Integers, Reals
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
 from verichase.display.scene import Dot, Stroke
 
 
-class Graph(Problem):
-    """Edge e is coordinate e, and joins the vertices tail[e] and head[e].
+class DynamicGraph(Problem):
+    """Edge e is both item e and coordinate e. It joins the vertices tail[e] and head[e].
 
-    Inserting a live edge again, at the same cost, adds an occurrence of it, and it stays until
-    every occurrence is deleted. At another cost it is a parallel edge.
+    Inserting a live edge again, at the same cost, adds an occurrence of it, and the edge stays
+    until every occurrence is deleted. At another cost it is a parallel edge.
     """
 
     counted = "vertices with an edge"
@@ -35,17 +31,18 @@ class Graph(Problem):
         self._between: dict[Id, dict[Id, list[int]]] = {}
         self._degree: Counter[Id] = Counter()
 
-    def edges(self) -> Array:
-        """The live edges, in order."""
+    def edges(self) -> Integers:
+        """The live edges, in increasing order."""
         return np.array(sorted(self.live), dtype=np.intp)
 
     def ends(self, e: int) -> tuple[int, int]:
         return int(self.tail.values[e]), int(self.head.values[e])
 
-    def renumbered(self, edges: Array) -> tuple[Array, Array, Array]:
-        """The edges' tails and heads as positions in the third array, which lists their vertices.
+    def renumbered(self, edges: Integers) -> tuple[Integers, Integers, Integers]:
+        """The tails and heads of these edges, as positions in a third array of their vertices.
 
-        Work on these follows the edges, and not all the vertices that there ever were.
+        Work on the result takes time in proportion to the edges, however many vertices the graph
+        has had.
         """
         ends = np.append(self.tail.values[edges], self.head.values[edges])
         vertices, position = np.unique(ends, return_inverse=True)
@@ -70,7 +67,12 @@ class Graph(Problem):
             Stroke(e, u, v, f"{u.name} – {v.name}: {self.cost.values[e]:g}") for e, u, v in ends
         ]
 
+    def only_live(self, x: Reals) -> Reals:
+        """A copy of x that is 0 on the absent edges."""
+        return np.where(np.isin(np.arange(len(x)), self.edges()), x, 0)
+
     def _add(self, edges: list[tuple[Id, Id, float]]) -> Change:
+        """Insert edges, each given as its two ends and its cost."""
         fresh = {end for u, v, _ in edges for end in (u, v) if end not in self._degree}
         self._make_room(len(self._degree) + len(fresh))
         arrived = []
@@ -91,6 +93,7 @@ class Graph(Problem):
         return Change(arrived=tuple(arrived))
 
     def _remove(self, u: Id, v: Id, cost: float | None) -> Change:
+        """Delete the oldest edge between u and v, or the oldest with this cost."""
         occurrences = self._between.get(u, {}).get(v, [])
         e = next((e for e in occurrences if cost in (None, self.cost.values[e])), None)
         if e is None:
@@ -98,7 +101,7 @@ class Graph(Problem):
             edge = f"({quoted(self.id_of(u))}, {quoted(self.id_of(v))})"
             raise InputError(f"cannot delete edge {edge}: it is absent{at}")
         occurrences.remove(e)
-        return self._retire([] if e in occurrences else [e])
+        return self._depart([] if e in occurrences else [e])
 
     def _add_vertex(self, u: Id, edges: list[tuple[Id, Id, float]]) -> Change:
         if u in self._between:
@@ -113,9 +116,9 @@ class Graph(Problem):
         neighbours = self._between.pop(u)
         for v in neighbours.keys() - {u}:
             del self._between[v][u]
-        return self._retire({e for occurrences in neighbours.values() for e in occurrences})
+        return self._depart({e for occurrences in neighbours.values() for e in occurrences})
 
-    def _retire(self, edges: Iterable[int]) -> Change:
+    def _depart(self, edges: Iterable[int]) -> Change:
         departed = tuple(sorted(edges))
         self.live.difference_update(departed)
         for end in (self.vertices[v] for e in departed for v in self.ends(e)):
@@ -125,11 +128,39 @@ class Graph(Problem):
         return Change(departed=departed)
 
 
+class Subgraph(ABC):
+    """Some edges of a graph, and a solution within them that is repaired after each change."""
+
+    def __init__(self, graph: DynamicGraph) -> None:
+        self._graph = graph
+        self._ends: dict[int, tuple[int, int]] = {}  # of each edge of the subgraph
+
+    def follow(self, edges: Set[int]) -> None:
+        """Make the subgraph this set of edges."""
+        self.update(edges - self._ends.keys(), self._ends.keys() - edges)
+
+    def update(self, arrived: Iterable[int], departed: Iterable[int]) -> None:
+        """Delete and then insert edges, one at a time and the oldest first."""
+        for e in sorted(departed):
+            self._delete(e, *self._ends.pop(e))
+        for e in sorted(arrived):
+            u, v = self._ends[e] = self._graph.ends(e)
+            self._insert(e, u, v)
+
+    @abstractmethod
+    def _insert(self, e: int, u: int, v: int) -> None:
+        """Repair the solution, now that the edge e from u to v has entered the subgraph."""
+
+    @abstractmethod
+    def _delete(self, e: int, u: int, v: int) -> None:
+        """Repair the solution, now that the edge e from u to v has left the subgraph."""
+
+
 def vertex(id: Id) -> Id:
     return identifier(id, "a vertex")
 
 
-def maximum_matching(tail: Array, head: Array) -> Array:
+def maximum_matching(tail: Integers, head: Integers) -> Integers:
     """The positions of a maximum matching among these distinct edges, by Hopcroft and Karp."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -142,3 +173,9 @@ def maximum_matching(tail: Array, head: Array) -> Array:
     adjacency = csr_array(rows, (len(start) - 1, head.max() + 1))
     mate = maximum_bipartite_matching(adjacency, perm_type="column")
     return np.flatnonzero(mate[tail] == head)
+
+
+def absent_edge(graph: DynamicGraph, solution: Set[int]) -> str:
+    """For a validator: a message if the solution uses an edge that is not live, and else ""."""
+    absent = solution - graph.live
+    return f"{graph.named(min(absent))} is not in the graph" if absent else ""

@@ -1,31 +1,39 @@
-"""The record of an application, which its claims read: every update, and what it changed."""
+"""The record of an application's run, which its claims read.
 
+An Entry stores only what one update changed, so the record grows with the changes. Iterating
+over a History replays the entries, and gives the whole state after each update as a Moment.
+Everything here is read-only, so that one claim cannot change what another reads.
+"""
+
+import copy
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from functools import cache, cached_property
+from types import MappingProxyType
+from typing import Any, Generic, NamedTuple, NoReturn, TypeVar, cast
 
 import numpy as np
 
+from verichase.applications.base.parts import Choice, Settings
 from verichase.applications.base.problem import Change, Problem
-from verichase.applications.base.rounding import Choice
-from verichase.applications.base.settings import Settings
-from verichase.core.arithmetic import Array, floats
-from verichase.core.sparse import read_only
+from verichase.core.arithmetic import Integers, Reals, floats
+from verichase.core.sparse import Buffer, read_only
 from verichase.duality.analysis import Analysis
+from verichase.formats.updates import Positions
 
 P = TypeVar("P", bound=Problem, covariant=True)
+T = TypeVar("T")
 
 
 class Difference(NamedTuple):
     """The entries in which a vector differs from its predecessor, and their new values."""
 
-    moved: Array
-    to: Array
+    moved: Integers
+    to: Reals
 
 
-def difference(old: Array, new: Array) -> Difference:
-    """A vector is 0 beyond its end."""
+def difference(old: Reals, new: Reals) -> Difference:
+    """How `new` differs from `old`. The shorter of the two counts as 0 beyond its end."""
     if len(old) < len(new):
         old = np.append(old, np.zeros(len(new) - len(old)))
     if len(new) < len(old):
@@ -34,7 +42,7 @@ def difference(old: Array, new: Array) -> Difference:
     return Difference(read_only(moved), read_only(floats(new[moved])))
 
 
-class Followed(NamedTuple):
+class LazyEntry(NamedTuple):
     """What the lazy follower did at one update."""
 
     toggled: tuple[int, ...]
@@ -44,21 +52,22 @@ class Followed(NamedTuple):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Entry:
-    """One update. Sets and points are kept as differences, so the record grows with the changes.
+    """What one update changed.
 
-    `toggled`, `fault` and `value` are about the paper's solution, whichever one is reported.
+    `toggled`, `fault` and `value` are about the paper's solution, even where the lazy one is
+    reported. To toggle a coordinate is to add it to a set, or to remove it.
     """
 
     change: Change
     dimension: int  # how many coordinates there are so far
-    moved: Array  # the coordinates of x that changed
-    to: Array  # their new values
+    moved: Integers  # the coordinates of x that changed
+    to: Reals  # their new values
     toggled: Choice
     fell_back: bool
     fault: str  # what the validator found, if anything
     value: float
     optimum: float
-    lazy: Followed
+    lazy: LazyEntry
     scratch_toggled: tuple[int, ...]
     scratch_value: float
     scratch_recourse: int
@@ -69,33 +78,34 @@ class Entry:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Moment:
-    """The state after an update. It is valid until the next one is asked for."""
+    """The state after an update. Its arrays are overwritten when the next Moment is made."""
 
     t: int
     entry: Entry
     live: Set[int]
-    cost: Array
-    x: Array
-    before: Array  # xᵗ⁻¹
+    cost: Reals
+    x: Reals
+    before: Reals  # xᵗ⁻¹
     choice: Choice
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History(Generic[P]):
-    """x is the point that was rounded. `analysis` is None if it did not come from a chase.
+    """A whole run. Its x is the point that was rounded.
 
-    All that it gives is read-only.
+    `analysis` is that of the chase. It is None if a test case prescribed the points.
     """
 
     name: str  # of the application
-    problem: P  # as it stands after the last update. Its tables only ever grow
+    problem: P  # after the last update. Its tables only ever grow
     settings: Settings
-    options: Mapping[str, Any]  # those of the application's own options that the user gave
+    options: Mapping[str, float | str]  # those of the application's own options that the user gave
     constants: Mapping[str, float]  # those that the rounding ran with
     tuned: bool  # whether the user replaced one of them
-    thresholds: Array  # the random numbers that the rounding drew
+    thresholds: Reals  # the random numbers that the rounding drew
     entries: tuple[Entry, ...]
     analysis: Analysis | None
+    positions: Positions  # where to draw the vertices, if the input says
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -104,7 +114,7 @@ class History(Generic[P]):
         return f"History({self.name}, updates={len(self)})"
 
     @property
-    def last_cost(self) -> Array:
+    def last_cost(self) -> Reals:
         return self.problem.cost.values
 
     def __iter__(self) -> Iterator[Moment]:
@@ -128,10 +138,11 @@ class History(Generic[P]):
             yield Moment(t, entry, live, views[0], views[1], views[2], choice)
             before[entry.moved] = entry.to
 
-    def witnesses(self, constraints: int) -> Iterator[tuple[Moment, Array, Array]]:
-        """Each moment with the solver's primal and dual, cut or padded with 0 to their sizes.
+    def witnesses(self, constraints: int) -> Iterator[tuple[Moment, Reals, Reals]]:
+        """Each Moment with the solver's primal and dual solutions.
 
-        Whatever is negative or not finite becomes 0.
+        They are cut, or padded with 0, to a number for each coordinate and to `constraints`
+        numbers. Whatever is negative or not finite becomes 0.
         """
         primal, dual = np.zeros(len(self.last_cost)), np.zeros(constraints)
         for now in self:
@@ -140,11 +151,11 @@ class History(Generic[P]):
                 vector[moved[inside]] = np.where(np.isfinite(to) & (to > 0), to, 0)[inside]
             yield now, read_only(primal.view()), read_only(dual.view())
 
-    def series(self, name: str) -> Array:
-        """One field of every entry."""
+    def series(self, name: str) -> Reals:
+        """One field of Entry, such as "value" or "optimum", at each update."""
         return read_only(np.array([getattr(entry, name) for entry in self.entries], dtype=float))
 
-    def recourse(self, of: str = "solution") -> Array:
+    def recourse(self, of: str = "solution") -> Integers:
         """At each update, the recourse of one of the sets in a Choice."""
         counts = [self.problem.recourse(getattr(entry.toggled, of)) for entry in self.entries]
         return read_only(np.array(counts, dtype=int))
@@ -155,22 +166,71 @@ class History(Generic[P]):
         return sorted(set[int]().union(*toggled))
 
     @cached_property
-    def lazy_recourse(self) -> Array:
+    def lazy_recourse(self) -> Integers:
         """At each update, the recourse of the lazy follower."""
         counts = [self.problem.recourse(entry.lazy.toggled) for entry in self.entries]
         return read_only(np.array(counts, dtype=int))
 
     @cached_property
-    def lazy_value(self) -> Array:
+    def lazy_value(self) -> Reals:
         return read_only(np.array([entry.lazy.value for entry in self.entries], dtype=float))
 
     @cached_property
-    def movement(self) -> Array:
+    def movement(self) -> Reals:
         """‖xᵗ − xᵗ⁻¹‖₁ at each update."""
         steps = (now.entry.to - now.before[now.entry.moved] for now in self)
         return read_only(np.array([np.abs(step).sum() for step in steps]))
 
     @cached_property
-    def fractional_cost(self) -> Array:
+    def fractional_cost(self) -> Reals:
         """c·xᵗ at each update. An edge of a matching costs 1."""
         return read_only(np.array([(now.cost * now.x).sum() for now in self]))
+
+
+def read_only_copy(value: T) -> T:
+    """A copy of a problem, or of arrays, lists, sets and dicts at any depth, that refuses writes.
+
+    An object of any other class is shared as it is.
+    """
+    return cast(T, _read_only_copy(value))
+
+
+def _read_only_copy(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return read_only(value.copy())
+    if isinstance(value, set):
+        return frozenset(value)
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(map(_read_only_copy, value))
+    if isinstance(value, list):
+        return _ReadOnlyList(map(_read_only_copy, value))
+    if isinstance(value, dict):
+        copied = copy.copy(value)  # so that a Counter still counts 0 for a missing key
+        for key, each in value.items():
+            copied[key] = _read_only_copy(each)
+        return MappingProxyType(copied)
+    if isinstance(value, Problem | Buffer):
+        kind: type = type(value)
+        instance: Any = object.__new__(_read_only_class(kind))
+        vars(instance).update({name: _read_only_copy(each) for name, each in vars(value).items()})
+        return instance
+    return value
+
+
+def _refuse(*arguments: object, **keywords: object) -> NoReturn:
+    raise TypeError("what a claim reads is read-only; change a copy")
+
+
+class _ReadOnlyList(list[object]):
+    """A list that refuses writes. A tuple would not do, as NumPy indexes differently by one."""
+
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
+    append = clear = extend = insert = pop = remove = reverse = sort = _refuse
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return list, (self[:],)
+
+
+@cache
+def _read_only_class(kind: type) -> type:
+    return type(kind.__name__, (kind,), {"__setattr__": _refuse, "__delattr__": _refuse})

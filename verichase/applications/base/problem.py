@@ -1,4 +1,9 @@
-"""What all dynamic problems have in common: items that come and go, and coordinates."""
+"""What all dynamic problems have in common: items that come and go, and coordinates.
+
+An item is what an update inserts or deletes: an element, an edge or a job. A coordinate is a
+variable of the fractional solution x: a set, an edge, or a job on one machine. Users name both by
+their own ids. Inside, both are numbered from 0 in the order of their arrival.
+"""
 
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping, Set
@@ -16,7 +21,7 @@ Id = Hashable
 
 
 class Change(NamedTuple):
-    """What one update did. Items (elements, edges or jobs) are numbered as they arrive."""
+    """What one update did: which items arrived or departed, and which costs changed."""
 
     arrived: tuple[int, ...] = ()
     departed: tuple[int, ...] = ()
@@ -24,29 +29,23 @@ class Change(NamedTuple):
 
 
 class Since(NamedTuple):
-    """What has happened since a solution was found valid."""
+    """What has happened since a solution was last found valid.
+
+    A validator that has the keyword `since` is given this, and need only look at what changed.
+    """
 
     change: Change
-    toggled: Set[int]
-
-
-def differing(a: Set[int], b: Set[int]) -> frozenset[int]:
-    """a ⊕ b, in a form that is small to keep."""
-    # A copy of a ^ b would keep a table as large as a's. An iterator gets one of its own size.
-    return _NONE if a == b else frozenset(iter(a ^ b))
-
-
-_NONE: frozenset[int] = frozenset()
+    toggled: Set[int]  # the coordinates that entered or left the solution
 
 
 class Problem:
-    """The instance as it stands. Extend it with a method for each kind of update.
+    """The instance after the updates so far. Extend it with a method for each kind of update.
 
-    Such a method returns a Change, or raises InputError and leaves the instance as it was.
-    A solution is a set of coordinates: of sets, of edges, or of pairs of a job and a machine.
+    Such a method returns a Change, or raises InputError and leaves the instance as it was. A
+    solution is a set of coordinates. `live` holds the numbers of the items that are present.
     """
 
-    counted: ClassVar[str] = ""  # what n bounds, if the rounding needs such a bound
+    counted: ClassVar[str] = ""  # what n counts, such as "jobs", if the rounding needs an n
 
     def __init__(self, n: int | None = None) -> None:
         self.n = None if n is None else validation.whole(n, "n")
@@ -65,15 +64,19 @@ class Problem:
         return range(first, self.dimension)
 
     def bounds(self) -> dict[str, int]:
-        """What a rounding must be told in advance, at the least values that fit so far."""
+        """The bounds that a rounding must know in advance, such as n, at the least values that
+        allow the updates so far.
+        """
         return {"n": self.peak} if self.counted else {}
 
     def _make_room(self, count: int) -> None:
+        """Refuse an update after which `count` things are present, if that is more than n."""
         if self.n is not None and count > self.n:
             raise InputError(f"this makes {count:,} {self.counted} at once, but n is {self.n:,}")
         self.peak = max(self.peak, count)
 
     def value(self, solution: Set[int]) -> float:
+        """The objective value of a solution. By default it is the sum of the costs."""
         return math.fsum(self.cost.values[np.fromiter(solution, np.intp, len(solution))].tolist())
 
     def recourse(self, toggled: Collection[int]) -> int:
@@ -86,20 +89,24 @@ class Problem:
 
     # A window deletes items by itself, so it must know which deletion undoes which insertion.
 
-    def deletion(self, *inserted: Any) -> tuple[Any, ...]:
+    def deletion(self, *inserted: object) -> tuple[object, ...]:
         """The arguments of the `delete` that undoes this `insert`."""
         return inserted[: len(signature(getattr(self, "delete")).parameters)]  # noqa: B009
 
-    def item(self, *deleted: Any) -> Id:
+    def item(self, *deleted: object) -> Id:
         """The item that this `delete` names."""
         return tuple(identifier(id, "an item") for id in deleted)
 
-    def undoes(self, deleted: tuple[Any, ...], deletion: tuple[Any, ...]) -> bool:
-        """Whether a `delete` that names the right item means the occurrence with this deletion."""
+    def undoes(self, deleted: tuple[object, ...], deletion: tuple[object, ...]) -> bool:
+        """Whether `delete(*deleted)` removes the occurrence of an item that `deletion` stands for.
+
+        The two name the same item. They can still disagree, as for parallel edges of two costs.
+        """
         return True
 
 
-def identifier(value: Any, what: str) -> Id:
+def identifier(value: object, what: str) -> Id:
+    """The value as an id, if it can be one. `what` says what it names, such as "a set"."""
     try:
         hash(value)
     except TypeError:
@@ -120,12 +127,13 @@ def identifiers(values: Iterable[Id], what: str) -> list[Id]:
     return list(dict.fromkeys(identifier(value, what) for value in listed))
 
 
-def price(value: Any, name: str) -> float:
+def price(value: object, name: str) -> float:
+    """The value as a cost, a weight or a load, which must be finite and at least 0."""
     return float(validation.number(value, name, zero=True))
 
 
-def prices(values: Any, name: str) -> dict[Id, float]:
-    """A dict of costs or loads. `name` is followed by the key in a message."""
+def prices(values: object, name: str) -> dict[Id, float]:
+    """A dict of costs, weights or loads. In a message, `name` is followed by the key."""
     if not isinstance(values, Mapping):
         raise InputError(f"expected a dict with {name} each key, not {quoted(values)}")
     return {_plain(key): price(value, f"{name} {quoted(key)}") for key, value in values.items()}

@@ -1,7 +1,7 @@
-"""What every application returns."""
+"""What every application returns, and how it is shown as a table, as JSON and as a report."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from decimal import ROUND_FLOOR
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,25 +13,22 @@ from verichase.applications.base.application import Application
 from verichase.applications.base.audit import Audit
 from verichase.applications.base.history import History
 from verichase.applications.base.problem import Problem
-from verichase.applications.base.series import Compared, Recourse, Series
+from verichase.applications.base.series import Recourse, Series, SolutionSeries
 from verichase.claims import view
 from verichase.claims.verdict import Verdict, exit_code
-from verichase.core.arithmetic import Array, nine_digits
+from verichase.core.arithmetic import Integers, Reals, nine_digits
 from verichase.display.result import STATUS, Result
-from verichase.display.scene import Film
 from verichase.display.terminal import STYLES, table, text
 from verichase.display.wording import counted, number
 from verichase.formats import columns
 from verichase.formats.files import PathName
-from verichase.formats.updates import Positions
 from verichase.verification.result import Verification, projections
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from verichase.applications.base.plots import Figures
-
 TIME_LIMIT = 10.0
+"""The default number of seconds for the bound on the offline recourse."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +42,6 @@ class ApplicationResult(Result):
     audit: Audit | None  # None if the engine is cvxpy or precise
     solution: Any
     notices: tuple[str, ...]
-    _positions: Positions = field(default_factory=dict)
 
     @property
     def exit_code(self) -> int:
@@ -76,7 +72,7 @@ class ApplicationResult(Result):
         """The worst value / OPTᵗ over the updates with OPTᵗ > 0, if there are any."""
         return self._worst_ratio(self.series.value)
 
-    def _worst_ratio(self, value: Array) -> float | None:
+    def _worst_ratio(self, value: Reals) -> float | None:
         optimum = self.series.optimum
         ratios = value[optimum > 0] / optimum[optimum > 0]
         if not len(ratios):
@@ -128,37 +124,35 @@ class ApplicationResult(Result):
 
     def save_report(self, path: PathName, title: str | None = None) -> None:
         """Write one HTML page that works offline."""
-        from verichase.applications.base.plots import PANELS
+        from verichase.applications.base.pictures import PANELS, Curves, slider_frames
         from verichase.verification import page
 
         own = (claim for claim in self.application.claims if claim.id in self.claims)
+        curves = Curves(self.series, self.recourse, self.history.settings.lazy)
         page.save(
             path,
             self.verification.analysis,
             title=title or self.problem,
             status=STATUS[self.exit_code],
-            conclusion=f"{view.conclusion(self.claims.values())} {self._audit_trouble()}".strip(),
+            conclusion=f"{view.conclusion(self.claims.values())} {self._audit_warning()}".strip(),
             facts=self._facts(),
             verdicts=self.claims,
             claims=(*self.verification.judged, *own),
-            pictures=[panel.picture(self._figures()) for panel in PANELS.values()],
+            pictures=[panel.picture(curves) for panel in PANELS.values()],
             solution=_names(self.solution),
-            film=self._film(),
+            film=slider_frames(self.application, self.history, self._solutions()),
         )
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "recourse") -> "Axes":
         """Draw the "recourse" or the "quality" on `ax`, or on new axes, and return them."""
-        from verichase.applications.base.plots import PANELS
+        from verichase.applications.base.pictures import PANELS, Curves
         from verichase.display.axes import draw
 
-        return draw(PANELS, kind, self._figures(), ax)
-
-    def _figures(self) -> "Figures":
-        from verichase.applications.base.plots import Figures
-
-        return Figures(self.series, self.recourse, self.history.settings.lazy)
+        curves = Curves(self.series, self.recourse, self.history.settings.lazy)
+        return draw(PANELS, kind, curves, ax)
 
     def _facts(self) -> list[tuple[str, str]]:
+        """The lines at the top of the table and of the report, each as a label and its text."""
         settings, recourse, measure = self.history.settings, self.recourse, self.application.measure
         given = {"beta": settings.beta, "eps": settings.eps, "delta": settings.delta}
         if self.history.problem.counted:
@@ -192,26 +186,21 @@ class ApplicationResult(Result):
             facts.append(("fallbacks", f"at {counted(self.fallbacks, 'update')}"))
         return facts + [("notice", notice) for notice in self.notices]
 
-    def _solutions(self) -> dict[str, Compared]:
+    def _solutions(self) -> dict[str, SolutionSeries]:
         series, entries = self.series, self.history.entries
         paper, lazy = [e.toggled.solution for e in entries], [e.lazy.toggled for e in entries]
         found = {
-            "paper": Compared(series.paper_value, series.paper, paper),
-            "lazy": Compared(series.lazy_value, series.lazy, lazy),
+            "paper": SolutionSeries(series.paper_value, series.paper, paper),
+            "lazy": SolutionSeries(series.lazy_value, series.lazy, lazy),
         }
         if self.application.from_scratch:
             afresh = [e.scratch_toggled for e in entries]
-            found["from scratch"] = Compared(series.scratch_value, series.from_scratch, afresh)
+            found["from scratch"] = SolutionSeries(
+                series.scratch_value, series.from_scratch, afresh
+            )
         return found
 
-    def _film(self) -> Film | None:
-        from verichase.applications.base.film import film
-
-        draw = self.application.scene
-        scene = draw(self.history, self._positions) if draw and self.updates else None
-        return scene and film(scene, self.history, self._solutions(), self.application.measure)
-
-    def _audit_trouble(self) -> str:
+    def _audit_warning(self) -> str:
         trouble = {"fails": "FAILED", "inconclusive": "is INCONCLUSIVE"}
         if self.audit is None or self.audit.status not in trouble:
             return ""
@@ -235,7 +224,7 @@ class ApplicationResult(Result):
             "",
             view.verdicts(self.claims.values()),
         ]
-        if trouble := self._audit_trouble():
+        if trouble := self._audit_warning():
             parts.append(text(trouble, STYLES["fails"]))
         return Group(*parts)
 
@@ -273,11 +262,11 @@ class ApplicationResult(Result):
         }
 
 
-def _last(values: Array) -> float:
+def _last(values: Integers | Reals) -> float:
     return float(values[-1]) if len(values) else 0.0
 
 
-def _as_json(value: Any) -> Any:
+def _as_json(value: object) -> object:
     """An id that JSON has no form for becomes its text."""
     if isinstance(value, Mapping):
         spell = str if len(set(map(str, value))) == len(value) else repr  # 1 is not "1"
@@ -290,6 +279,7 @@ def _as_json(value: Any) -> Any:
 
 
 def _names(solution: Any) -> list[str]:
+    """The items of a solution, as the report lists them."""
     if isinstance(solution, Mapping):
         return [f"{job} → {machine}" for job, machine in solution.items()]
     return [" – ".join(map(str, s)) if isinstance(s, list | tuple) else str(s) for s in solution]

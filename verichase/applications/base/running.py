@@ -1,20 +1,22 @@
-"""What an application's command does: read the updates, run them, and check every claim."""
+"""Running an application on a whole file or list of updates, as its command does."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from inspect import signature
+from itertools import islice
 from typing import Any
 
-from verichase.applications.base import stream
-from verichase.applications.base.application import Application
-from verichase.applications.base.assembly import build, in_mode
-from verichase.applications.base.online import Online
+from verichase.applications.base.application import Application, build, select_mode
+from verichase.applications.base.online import UpdateLoop
+from verichase.applications.base.parts import Options
+from verichase.applications.base.problem import Problem
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
-from verichase.applications.base.settings import Options
 from verichase.chasing.whole import Progress, silent
 from verichase.core import compiled, validation
-from verichase.core.errors import InconclusiveError, InputError, located
+from verichase.core.errors import InconclusiveError, InputError, located, quoted, unknown
 from verichase.duality.optimum import checked_time_limit
 from verichase.formats.files import PathName
 from verichase.formats.objects.kinds import is_held
@@ -64,55 +66,66 @@ def run(
         Those of `Online`. Bounds such as n are the least that the updates allow. `columns`
         chooses a table's ends and cost, or its machines, by name or by number from 1.
     """
-    application = in_mode(application, options)
+    application = select_mode(application, options)
     checked_time_limit(time_limit)
     progress("reading", 0, 1)
-    if isinstance(options.get("columns"), Iterator):  # both the guess and the reader need it
-        options["columns"] = list(options["columns"])
-    notices, name = [], None
+    notices = []
     if source is None:
         if (source := application.example) is None:
             raise InputError(f"{application.name} has no example, so it needs a file")
         notices.append("no file was given, so this is the built-in example")
-    if isinstance(source, str | os.PathLike):
-        with located(name := os.fspath(source)):
-            readers, guess = application.readers, application.guess
-            script = load_script(source, readers, guess, format, notices, options)
-        if takes_columns(readers):
-            options.pop("columns", None)
-    elif is_held(source):
-        actions, given = (*application.updates, *application.shorthands), {"format": format}
-        script = adapt_script(source, application.adapter, actions, notices, options | given)
-        if takes_columns(application.readers):
-            options.pop("columns", None)
-    elif options.get("columns") is not None and takes_columns(application.readers):
-        raise InputError("--columns needs a file")
-    else:
-        script = Script(validation.rows(source, "the updates"))
+    file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    script = _read(application, source, format, notices, options)
 
-    online, updates = rehearsed(application, script, options, limit, window, name)
+    loop, updates = prepare(application, script, options, limit, window, file)
     compiled.expect(seconds=len(updates) * 1e-3)
     for done, (action, arguments, place) in enumerate(updates):
         progress("updating", done, len(updates))
         try:
-            with located(f"{name}: {place}" if name else place):
-                online._update(action, *arguments)
+            with located(f"{file}: {place}" if file else place):
+                loop.update(action, *arguments)
         except InconclusiveError as error:
             raise InconclusiveError(f"{place}: {error}") from None
-    result = online.verify(time_limit=time_limit, progress=progress)
-    notices += [*application.notices, *result.notices]
-    return replace(result, notices=tuple(notices), _positions=script.positions)
+    result = loop.verify(time_limit, progress, script.positions)
+    return replace(result, notices=(*notices, *application.notices, *result.notices))
 
 
-def rehearsed(
+def _read(
+    application: Application,
+    source: PathName | Iterable[Any],
+    format: str | None,
+    notices: list[str],
+    options: dict[str, Any],
+) -> Script:
+    """The updates in the source. If the readers take `columns`, it is removed from `options`."""
+    if isinstance(options.get("columns"), Iterator):  # both the guess and the reader need it
+        options["columns"] = list(options["columns"])
+    readers, given = application.readers, dict(options)
+    columns = options.pop("columns", None) if takes_columns(readers) else None
+    if isinstance(source, str | os.PathLike):
+        with located(os.fspath(source)):
+            return load_script(source, readers, application.guess, format, notices, given)
+    if is_held(source):
+        actions, given["format"] = (*application.updates, *application.shorthands), format
+        return adapt_script(source, application.adapter, actions, notices, given)
+    if columns is not None:
+        raise InputError("--columns needs a file")
+    return Script(validation.rows(source, "the updates"))
+
+
+def prepare(
     application: Application,
     script: Script,
     options: Mapping[str, Any],
     limit: int | None = None,
     window: int | None = None,
     file: str | None = None,
-) -> tuple[Online, list[Update]]:
-    """The updates to run, and a new online object with the bounds that they need."""
+) -> tuple[UpdateLoop, list[Update]]:
+    """A new UpdateLoop, and the updates to run on it.
+
+    The updates are first tried on a problem of their own. That finds a bad one before any work is
+    done, and gives the bounds, such as n, that the rounding must know in advance.
+    """
     merged = dict(script.options)
     for name, value in options.items():
         if isinstance(value, Mapping) and name in merged:
@@ -121,5 +134,106 @@ def rehearsed(
             merged[name] = value
     trial = build(application.problem, options=merged)
     with located(file) if file else nullcontext():
-        updates = stream.prepared(application, script, trial, limit, window)
-    return Online(application, **trial.bounds() | merged), updates
+        updates = validate_updates(application, script, trial, limit, window)
+    return UpdateLoop(application, trial.bounds() | merged), updates
+
+
+def validate_updates(
+    application: Application,
+    script: Script,
+    problem: Problem,
+    limit: int | None = None,
+    window: int | None = None,
+) -> list[Update]:
+    """The script's updates after the limit and the window. Each is applied to `problem`, which
+    raises InputError for a bad one.
+    """
+    limit = None if limit is None else validation.whole(limit, "the limit")
+    updates = _elementary(application, islice(script.updates, limit), problem)
+    if window is not None:
+        if not {"insert", "delete"} <= {*application.updates}:
+            raise InputError("a window needs updates that are called insert and delete")
+        updates = _windowed(updates, validation.whole(window, "the window", least=1), problem)
+    ready = list(_without_repeats(updates) if script.repeats else updates)
+    for action, arguments, place in ready:
+        with located(place):
+            getattr(problem, action)(*arguments)
+    return ready
+
+
+def _elementary(
+    application: Application, updates: Iterable[object], problem: Problem
+) -> Iterator[Update]:
+    """Check the form of updates such as ("insert", "a", "b"), and expand the shorthands."""
+    actions = (*application.updates, *application.shorthands)
+    methods = {action: signature(getattr(problem, action)) for action in actions}
+    for number, given in enumerate(updates, start=1):
+        place = given.place if isinstance(given, Update) else f"update {number}"
+        with located(place):
+            if isinstance(given, Update):
+                given = (given.action, *given.arguments)
+            action, *arguments = list(validation.ordered(given, "an update")) or [None]
+            # Each update is made twice, first as a trial, but an iterator can be read only once.
+            arguments = [list(each) if isinstance(each, Iterator) else each for each in arguments]
+            if not isinstance(action, str) or action not in methods:
+                raise unknown("action", action, methods)
+            try:
+                methods[action].bind(*arguments)
+            except TypeError as error:
+                raise InputError(f"{quoted(given)}: {error}") from None
+            parts = [Update(str(action), tuple(arguments))]
+            if action in application.shorthands:
+                parts = getattr(problem, action)(*arguments)
+        yield from (part._replace(place=place) for part in parts)
+
+
+@dataclass(eq=False)
+class _Occurrence:
+    """One insertion of an item, with the arguments of the `delete` that undoes it."""
+
+    deletion: tuple[object, ...]
+    alive: bool = True
+
+
+def _windowed(updates: Iterable[Update], window: int, problem: Problem) -> Iterator[Update]:
+    """Add deletions, so that the oldest item leaves when `window` are alive and another arrives.
+
+    If the input later deletes an item that has left in this way, that deletion is skipped.
+    """
+    queue, alive = deque[_Occurrence](), 0
+    undeleted: defaultdict[Hashable, list[_Occurrence]] = defaultdict(list)
+    for update in updates:
+        action, arguments, place = update
+        if action in ("insert_vertex", "delete_vertex"):
+            raise InputError(f"{place}: a window cannot be combined with updates of vertices")
+        with located(place):
+            named = problem.deletion(*arguments) if action == "insert" else arguments
+            same = undeleted[problem.item(*named)] if action in ("insert", "delete") else []
+        if action == "insert":
+            while alive == window:
+                if (oldest := queue.popleft()).alive:
+                    oldest.alive, alive = False, alive - 1
+                    yield Update("delete", oldest.deletion, place)
+            same.append(_Occurrence(named))
+            queue.append(same[-1])
+            alive += 1
+        elif meant := next((o for o in same if problem.undoes(named, o.deletion)), None):
+            same.remove(meant)
+            if not meant.alive:
+                continue
+            meant.alive, alive = False, alive - 1
+        yield update
+
+
+def _without_repeats(updates: Iterable[Update]) -> Iterator[Update]:
+    """Keep only the insertions that make an item present, and the deletions that make it absent.
+
+    A file that lists an edge twice needs this, when its edges are read as jobs.
+    """
+    occurrences = Counter[Hashable]()
+    for update in updates:
+        job, arrives = update.arguments[0], update.action == "insert"
+        before = occurrences[job]
+        occurrences[job] += 1 if arrives else -1
+        if min(before, occurrences[job]) <= 0:
+            yield update

@@ -1,22 +1,15 @@
-"""The figures of an application's run.
+"""The figures of a run: totals, and columns with a number for each update.
 
-`integral` and `value` are those of the solution that is reported: the paper's, or with `lazy` its
-follower's. Both are also there under their own names.
+A run keeps three solutions: the paper's, its lazy follower, and one that is solved from scratch.
+The fields `integral` and `value` belong to the one that is reported. That is the paper's, or with
+the option `lazy` the follower's. All three are also there under their own names.
 """
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from verichase.core.arithmetic import Array
-
-
-class Compared(NamedTuple):
-    """The paper's solution, the lazy one or that from scratch, at each update."""
-
-    value: Array
-    recourse: Array  # so far
-    toggled: Sequence[Collection[int]]
+from verichase.core.arithmetic import Array, Integers, Reals
 
 
 @dataclass(frozen=True)
@@ -38,18 +31,18 @@ class Series(dict[str, Array]):
     Where an application does not solve from scratch, those two columns are NaN.
     """
 
-    step: Array  # the update, counted from 0
-    value: Array
-    optimum: Array
-    paper_value: Array
-    lazy_value: Array
-    scratch_value: Array
+    step: Integers  # the update, counted from 0
+    value: Reals
+    optimum: Reals
+    paper_value: Reals
+    lazy_value: Reals
+    scratch_value: Reals
     # The recourse, as running totals.
-    integral: Array
-    fractional: Array
-    paper: Array
-    lazy: Array
-    from_scratch: Array
+    integral: Integers
+    fractional: Reals
+    paper: Integers
+    lazy: Integers
+    from_scratch: Integers | Reals
 
     # Arrays have no truth value to compare by, so a series equals only itself.
     __eq__, __ne__ = object.__eq__, object.__ne__
@@ -57,3 +50,11 @@ class Series(dict[str, Array]):
 
     def __post_init__(self) -> None:
         self.update(vars(self))
+
+
+class SolutionSeries(NamedTuple):
+    """One of the three solutions, at each update."""
+
+    value: Reals
+    recourse: Integers | Reals  # so far
+    toggled: Sequence[Collection[int]]

@@ -1,1 +1,0 @@
-"""Dynamic bipartite matching (Section 4.2 and Appendix C)."""

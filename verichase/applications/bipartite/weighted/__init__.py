@@ -1,1 +1,0 @@
-"""Matching with weights, which Section 4.2 ends with. Its analysis here is our own."""

@@ -1,1 +1,0 @@
-"""Dynamic set cover (Section 4.1 and Appendix B)."""

@@ -1,0 +1,152 @@
+"""Dynamic load balancing on unrelated machines (Section 4.3).
+
+Jobs come and go, and we keep each on a machine so that the makespan, the largest load, is small.
+Read body.py beside the paper. The schemes in rounding.py are our own. This file puts the parts
+together.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+from pkgutil import resolve_name
+from typing import Unpack
+
+from verichase.applications.base.application import Application, Option
+from verichase.applications.base.history import History
+from verichase.applications.base.online import Online
+from verichase.applications.base.parts import Options
+from verichase.applications.base.problem import Id
+from verichase.applications.base.result import ApplicationResult
+from verichase.applications.base.running import RunOptions, Source, run
+from verichase.applications.dynamic_load_balancing import claims, files
+from verichase.applications.dynamic_load_balancing.body import ScheduleBody, make_feasible
+from verichase.applications.dynamic_load_balancing.follower import ScheduleFollower
+from verichase.applications.dynamic_load_balancing.optimum import MakespanSolver
+from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs, assignment_fault
+from verichase.applications.dynamic_load_balancing.rounding import (
+    RaceRounding,
+    ScheduleChoices,
+    SlotRounding,
+)
+from verichase.claims.claim import claims_in
+from verichase.display.scene import Block, Scene
+from verichase.formats.updates import Positions
+
+# Six jobs on three machines. Then one job leaves, and one grows.
+_EXAMPLE: list[tuple[object, ...]] = [
+    ("insert", "cut", {"saw": 2, "mill": 5}),
+    ("insert", "bore", {"mill": 3, "lathe": 4}),
+    ("insert", "turn", {"lathe": 3}),
+    ("insert", "trim", {"saw": 2, "mill": 2, "lathe": 3}),
+    ("insert", "slot", {"saw": 4, "mill": 3}),
+    ("insert", "face", {"mill": 4, "lathe": 2}),
+    ("delete", "turn"),
+    ("change_loads", "cut", {"saw": 6, "mill": 5}),
+]
+
+_MOST_MACHINES = 100
+
+
+def _scene(history: History[Jobs], positions: Positions) -> Scene | None:
+    """The report's picture: a bar for each machine, with a block for each of its jobs."""
+    jobs = history.problem
+    if not 0 < len(jobs.machines) <= _MOST_MACHINES:
+        return None
+    bars = [(str(machine), list[Block]()) for machine in jobs.machines]
+    for k in history.ever_chosen():
+        load, job = float(jobs.cost.values[k]), jobs.ids[jobs.job.values[k]]
+        bars[jobs.machine.values[k]][1].append(Block(k, load, f"{job}: {load:g}"))
+    return Scene(
+        "Each machine's load, with a block for each job. The dotted line is OPT.", bars=bars
+    )
+
+
+_OPTIMUM_HELP = (
+    "OPT is an LP bound, between half the optimal makespan and all of it, "
+    "or the optimal makespan from an integer program, which is slower."
+)
+
+LOAD_BALANCING = Application(
+    name=NAME,
+    summary="Keep jobs balanced on machines (Section 4.3).",
+    problem=Jobs,
+    shorthands=["change_loads"],
+    solver=MakespanSolver,
+    body=ScheduleBody,
+    feasible=make_feasible,
+    roundings={"deterministic": SlotRounding, "random": RaceRounding},
+    validator=assignment_fault,
+    follower=ScheduleFollower,
+    variant=ScheduleChoices,
+    options=[
+        Option("optimum", str, _OPTIMUM_HELP, "lp|exact", default="lp"),
+        Option("tau", int, "Replace the random scheme's τ.", "T"),
+    ],
+    claims=claims_in(claims),
+    cases=partial(resolve_name, f"{__name__}.cases:CASES"),  # Hypothesis is slow to import
+    readers=files.READERS,
+    guess=files.GUESS,
+    adapter=files.adapt,
+    example=_EXAMPLE,
+    measure="makespan",
+    scene=_scene,
+    from_scratch="a rounded LP vertex",
+)
+
+
+class LoadBalancing(Online):
+    """An assignment of jobs to unrelated machines, as jobs come and go (Corollary 4.6).
+
+    Parameters
+    ----------
+    n
+        At most n jobs are present at once.
+    rounding
+        "deterministic" or "random": our schemes for part (1) or (2) of Theorem 4.5.
+    optimum
+        "lp" for a lower bound on the optimal makespan, or "exact" for an integer program.
+    tau
+        Replaces the random scheme's τ. A small one makes it reject and repair.
+
+    Examples
+    --------
+    >>> schedule = LoadBalancing(n=1)
+    >>> schedule.insert("backup", {"fast": 2, "slow": 9})
+    >>> schedule.solution
+    {'backup': 'fast'}
+    """
+
+    def __init__(
+        self,
+        n: int,
+        *,
+        rounding: str = "deterministic",
+        optimum: str = "lp",
+        tau: int | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(
+            LOAD_BALANCING, n=n, rounding=rounding, optimum=optimum, tau=tau, **options
+        )
+
+    def insert(self, job: Id, loads: Mapping[Id, float]) -> None:
+        """Add a job, with its load on each machine that can run it."""
+        self._loop.update("insert", job, loads)
+
+    def delete(self, job: Id) -> None:
+        self._loop.update("delete", job)
+
+    def change_loads(self, job: Id, loads: Mapping[Id, float]) -> None:
+        """Two updates: a deletion, and then an insertion."""
+        self._loop.update("change_loads", job, loads)
+
+
+def load_balancing(
+    source: Source = None,
+    *,
+    rounding: str = "deterministic",
+    optimum: str = "lp",
+    tau: int | None = None,
+    **options: Unpack[RunOptions],
+) -> ApplicationResult:
+    """Run `LoadBalancing` on a sequence of updates, with the least n that they allow."""
+    return run(LOAD_BALANCING, source, rounding=rounding, optimum=optimum, tau=tau, **options)

@@ -1,0 +1,409 @@
+"""The claims of Section 4.3, for our own two schemes.
+
+L is the largest fractional load, and P is the largest pᵢⱼ with xᵢⱼ > 0. The schemes round y, which
+is x scaled so that each job sums to 1. W is the movement of y.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+import gmpy2
+import numpy as np
+
+from verichase.applications.base.claims import (
+    always,
+    as_columns,
+    as_lemmas,
+    at_step,
+    cached,
+    competitive,
+    constant_is_as_given,
+    each_prefix,
+    each_step,
+    is_random,
+    solutions_are_valid,
+    thresholds_match,
+)
+from verichase.applications.base.history import History, Moment
+from verichase.applications.base.witness import (
+    ActiveRows,
+    OptimumBounds,
+    checks_optimum,
+    optimum_is_within,
+    random_point,
+    rows_are_chased,
+    same_rows,
+    scratch_is_within,
+)
+from verichase.applications.dynamic_load_balancing import witness
+from verichase.applications.dynamic_load_balancing.blocks import Partition, normalised
+from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
+from verichase.applications.dynamic_load_balancing.rounding import ScheduleChoices, SlotScheme
+from verichase.applications.dynamic_load_balancing.witness import MIP_TOLERANCE
+from verichase.claims.claim import claim
+from verichase.claims.comparison import Comparison, at_most, true
+from verichase.core.arithmetic import TOLERANCE, Reals, exact, floats
+
+Schedules = History[Jobs]
+_in_section = partial(claim, place="Section 4.3", about=NAME)
+
+_CLOSE_RACE = 1e-6  # the scheme rounds y to a grid, which may decide a race that is this close
+
+
+# The constants, stated again so that the claims share none with the rounding
+
+
+def D(n: int, delta: float) -> float:
+    """The most jobs on a shortest augmenting path of the slot scheme."""
+    return 1 + math.log(n) / math.log1p(delta / 9)
+
+
+def K(n: int, delta: float) -> float:
+    """The slot scheme's recourse for each unit of fractional movement."""
+    return 1620 * D(n, delta) / delta**2
+
+
+def repair_rate(n: int, tau: int) -> float:
+    """Bounds the expected recourse of placing rejected jobs, for each unit of movement of y."""
+    return K(n, 1) / 2 * (46 + 2 * tau) * 3.5**tau / math.factorial(tau)
+
+
+def default_tau(n: int) -> int:
+    """The least τ with a repair rate of at most 1. It is O(log log n / log log log n)."""
+    return next(tau for tau in count(1) if repair_rate(n, tau) <= 1)
+
+
+def _tau(history: Schedules) -> float:
+    return history.constants["tau"] if history.tuned else default_tau(history.settings.n)
+
+
+# Figures of the fractional point
+
+
+class _FractionalFigures(NamedTuple):
+    """One number for each update."""
+
+    L: Reals
+    P: Reals
+    placed: Reals  # the least Σᵢ xᵢⱼ of a live job, and at most 1
+    absent: Reals  # the mass on jobs that are absent
+
+
+@cached
+def _figures(history: Schedules) -> _FractionalFigures:
+    job, machine, rows = history.problem.job.values, history.problem.machine.values, []
+    for now in history:
+        totals, live = np.bincount(job, now.x), list(now.live)
+        L = np.bincount(machine, now.cost * now.x).max()
+        P = now.cost[now.x > 0].max(initial=0)
+        rows.append((L, P, totals[live].min(initial=1), np.delete(totals, live).sum()))
+    return _FractionalFigures(*as_columns(rows, 4))
+
+
+def switch_probability(y: Reals, other: Reals) -> float:
+    """The chance that an exponential race has different winners at the rates y and `other`."""
+    if not y.any() or not other.any():
+        return 1.0
+    both = (y > 1e-150) & (other > 1e-150)
+    rates = np.maximum(y / y[both, None], other / other[both, None])
+    return max(1 - float((1 / rates.sum(axis=1)).sum()), 0)
+
+
+@cached
+def _races(history: Schedules) -> Reals:
+    """At each update, the movement of y and the expected number of jobs that draw anew."""
+    jobs, rows = history.problem, []
+    for now in history:
+        W = switches = 0.0
+        for j in np.unique(jobs.job.values[now.entry.moved]):
+            y, old = (
+                x[jobs.places[j]] / (x[jobs.places[j]].sum() or 1) for x in (now.x, now.before)
+            )
+            W += np.abs(y - old).sum()
+            switches += switch_probability(y, old)
+        rows.append((W, switches))
+    return as_columns(rows, 2)
+
+
+def _expected_recourse(history: Schedules) -> Reals:
+    """An upper bound: the new draws, and what repairing the rejected jobs can add."""
+    W, switches = _races(history)
+    rate = repair_rate(history.settings.n, int(history.constants["tau"]))
+    bound: Reals = switches + rate * W
+    return bound
+
+
+# That a run followed its scheme. The bounds on the recourse are too loose to show that. The races
+# and the reasons for a move are checked by code of their own, but the blocks and the slots are
+# built again by the schemes' routines.
+
+
+@cached
+def _follows_slots(history: Schedules) -> Iterable[Comparison]:
+    """The schedule is the one that the deterministic scheme gives for these points."""
+    jobs, delta = history.problem, history.settings.delta
+    scheme = SlotScheme(jobs, exact(delta), ScheduleChoices())
+
+    def is_as_replayed(now: Moment) -> bool:
+        scheme.update(normalised(jobs, now.live, now.x, now.entry.moved))
+        return now.choice.solution == set(scheme.placed.values())
+
+    yield always(history, is_as_replayed)
+    yield _moves_are_forced(history, "solution", delta / 9)
+
+
+@cached
+def _follows_races(history: Schedules) -> Iterable[Comparison]:
+    """The schedule is the one that the random scheme gives for these points and this seed."""
+    job = history.problem.job.values
+    clocks = np.random.default_rng(history.settings.seed).exponential(size=len(job))
+
+    def winners_are_drawn(now: Moment) -> bool:
+        with np.errstate(divide="ignore", over="ignore"):
+            time = clocks / now.x
+        first, drawn = np.full(len(history.problem.ids), np.inf), list(now.choice.sample)
+        np.minimum.at(first, job, time)
+        won = time[drawn] <= first[job[drawn]] * (1 + _CLOSE_RACE)
+        return sorted(job[drawn]) == sorted(now.live) and bool(won.all())
+
+    yield from constant_is_as_given(history, "tau")
+    yield thresholds_match(history, clocks)
+    yield always(history, winners_are_drawn)
+    yield true(_rejections_are_right(history), where=at_step)
+    yield _moves_are_forced(history, "backup", 1 / 9)
+
+
+def _rejections_are_right(history: Schedules) -> Iterator[bool]:
+    """A job runs where it drew, unless more than τ drew that block. The slots take the rest."""
+    jobs, job, before = history.problem, history.problem.job.values.tolist(), set[int]()
+    blocks = Partition(jobs, B=gmpy2.mpq(1), eta=gmpy2.mpq(1, 2))
+    repair = SlotScheme(jobs, gmpy2.mpq(1), ScheduleChoices())
+    for now in history:
+        solution, sample, _, backup = now.choice
+        blocks.update(changed := normalised(jobs, now.live, now.x, now.entry.moved))
+        if any(k not in blocks.y.get(job[k], ()) for k in sample):
+            yield False
+            return
+        landed = {k: blocks.block_of(k) for k in sample}
+        jobs_in = Counter(landed.values())
+        accepted = {k for k in sample if jobs_in[landed[k]] <= history.constants["tau"]}
+        rejected = {job[k] for k in sample - accepted}
+        affected = (before - rejected) | (rejected - before) | (rejected & changed.keys())
+        repair.update({j: blocks.y[j] if j in rejected else {} for j in sorted(affected)})
+        before = rejected
+        repaired = backup == set(repair.placed.values()) and now.entry.fell_back == bool(rejected)
+        yield repaired and solution == accepted | backup
+
+
+def _moves_are_forced(history: Schedules, part: str, e: float) -> Comparison:
+    """In this part of the Choice, a job leaves a machine i for one of only two reasons.
+
+    Either at most 2e of the job's mass is on loads ≥ pᵢⱼ, so that its cap may exclude i. Or i is
+    full: it runs at least 1 + 4e times as many jobs as it has mass on loads ≥ pᵢⱼ.
+    """
+    job, machine = history.problem.job.values, history.problem.machine.values
+
+    def forced(now: Moment) -> bool:
+        toggled: Set[int] = getattr(now.entry.toggled, part)
+        placed: Set[int] = getattr(now.choice, part)
+        is_placed = np.isin(job, job[list(placed)])
+        left = [k for k in toggled - placed if is_placed[k]]
+        totals = np.bincount(job, now.x)[job]
+        y = np.divide(now.x, totals, out=np.zeros(len(job)), where=is_placed & (totals > 0))
+        for k in left:
+            large = y * (now.cost >= now.cost[k])
+            given_up = large[job == job[k]].sum() <= 2 * e + TOLERANCE
+            running = (machine[list(placed)] == machine[k]).sum()
+            full = running >= (1 + 4 * e) * large[machine == machine[k]].sum() - TOLERANCE
+            if not (given_up or full):
+                return False
+        return True
+
+    return always(history, forced)
+
+
+# The claims
+
+
+@cached
+def _optimum_is_right(history: Schedules) -> Iterable[Comparison]:
+    if history.options.get("optimum") != "exact":
+        yield from optimum_is_within(history, witness.proved_relaxations(history))
+        return
+    bounds, trusted, optima = [], 0, history.series("optimum")
+    for stated, proved in zip(optima, witness.proved_makespans(history), strict=True):
+        on_trust = proved.low * (1 + MIP_TOLERANCE) < stated <= proved.high * (1 + MIP_TOLERANCE)
+        bounds.append(OptimumBounds(stated, proved.high) if on_trust else proved)
+        trusted += on_trust
+    note = (
+        f"at {trusted:,} of {len(history):,} updates only the MIP solver vouches that none is less"
+    )
+    for comparison in optimum_is_within(history, bounds, MIP_TOLERANCE):
+        yield replace(comparison, note=comparison.note or (note if trusted else ""))
+
+
+@_in_section(
+    "section-4.3.optimum",
+    "OPTᵗ is met by a schedule, and weights on the machines or a search show that nothing less "
+    "is; the schedule from scratch is valid, with a makespan of at most 2 OPTᵗ",
+)
+@checks_optimum
+def section_4_3_optimum(history: Schedules) -> Iterator[Comparison]:
+    if history.analysis:
+        yield from _optimum_is_right(history)
+        yield from scratch_is_within(history, 1 - MIP_TOLERANCE, 2 + MIP_TOLERANCE)
+
+
+@_in_section("section-4.3.body", "xᵗ comes from chasing exactly the rows (4.6) to (4.10)")
+def section_4_3_body(history: Schedules) -> Iterator[Comparison]:
+    job, machine = history.problem.job.values, history.problem.machine.values
+    point = random_point(history)
+
+    def is_body(now: Moment, rows: ActiveRows) -> bool:
+        live = np.isin(job, list(now.live))
+        allowed = live & (now.cost <= now.entry.optimum)
+        budget = history.settings.beta * now.entry.optimum
+        loads = np.bincount(machine, now.cost * point * allowed) / (budget or 1)
+        placed = same_rows(rows.covering, floats(np.bincount(job, point * live)))
+        return placed and same_rows(rows.packing, loads) and not allowed[rows.zeros].any()
+
+    return rows_are_chased(history, is_body)
+
+
+@_in_section(
+    "section-4.3",
+    "xᵗ meets (4.6) to (4.9), and its loads are at most (1 + δ) β OPTᵗ",
+    constant="δ = ε/4, or 1 for the random scheme",
+)
+def section_4_3(history: Schedules) -> Iterator[Comparison]:
+    figures, settings, optimum = _figures(history), history.settings, history.series("optimum")
+    yield each_step(1, figures.placed).by_construction()
+    yield true(figures.absent == 0, where=at_step)
+    if history.analysis:
+        yield each_step(figures.P, optimum).by_construction()
+        yield each_step(figures.L, (1 + settings.delta) * settings.beta * optimum)
+
+
+theorem_4_5_valid = _in_section("theorem-4.5.valid", "ψᵗ gives each live job one of its machines")(
+    solutions_are_valid
+)
+
+
+@_in_section(
+    "theorem-4.5.slots",
+    "Our deterministic scheme: ψᵗ is the matching of jobs to slots, and a job leaves a machine "
+    "only if that is full or the job's mass has gone to smaller loads",
+)
+def theorem_4_5_slots(history: Schedules) -> Iterator[Comparison]:
+    if not is_random(history):
+        yield from _follows_slots(history)
+
+
+@_in_section(
+    "theorem-4.5.races",
+    "Our random scheme, on every run: a job draws the least Eᵢⱼ / xᵢⱼ for the seed's exponential "
+    "clocks, and runs there unless more than τ jobs drew its block",
+)
+def theorem_4_5_races(history: Schedules) -> Iterator[Comparison]:
+    if is_random(history):
+        yield from _follows_races(history)
+
+
+@_in_section(
+    "theorem-4.5",
+    "(4.12), by our deterministic scheme: the makespan is at most (1 + 2δ/3) L + (1 + δ/3) P",
+    constant="2 + δ",
+)
+def theorem_4_5(history: Schedules) -> Iterator[Comparison]:
+    if not is_random(history):
+        L, P, delta = _figures(history).L, _figures(history).P, history.settings.delta
+        yield each_step(history.series("value"), (1 + 2 * delta / 3) * L + (1 + delta / 3) * P)
+
+
+@_in_section(
+    "theorem-4.5.recourse",
+    "(4.11), by our deterministic scheme: Rec ≤ K Tot",
+    constant="K = 1620 (1 + ln n / ln(1 + δ/9)) / δ²",
+)
+def theorem_4_5_recourse(history: Schedules) -> Iterator[Comparison]:
+    if not is_random(history):
+        factor = K(history.settings.n, history.settings.delta)
+        yield each_prefix(history.recourse(), factor * history.movement)
+
+
+@_in_section(
+    "theorem-4.5.random",
+    "(4.14) with β, by our random scheme: on every run the makespan is at most "
+    "τ (P + 2L) + 3 max(P, L)",
+    constant="τ = 19 for n from 10 to 1,000",
+)
+def theorem_4_5_random(history: Schedules) -> Iterator[Comparison]:
+    if is_random(history):
+        L, P = _figures(history).L, _figures(history).P
+        yield each_step(history.series("value"), _tau(history) * (P + 2 * L) + 3 * np.maximum(P, L))
+
+
+@_in_section(
+    "theorem-4.5.random-recourse",
+    "(4.13), by our random scheme: Rec is at most the new draws, whose mean is at most W ≤ 2 Tot, "
+    "plus the repairs; with the default τ, E Rec ≤ 4 Tot",
+    constant="4",
+)
+def theorem_4_5_random_recourse(history: Schedules) -> Iterator[Comparison]:
+    if not is_random(history):
+        return
+    W, switches = _races(history)
+    redrawn_or_repaired = history.recourse("sample") + history.recourse("backup")
+    yield from as_lemmas(_follows_races(history))
+    yield each_step(history.recourse(), redrawn_or_repaired).by_construction()
+    yield each_prefix(switches, W).by_construction()
+    yield each_prefix(W, 2 * history.movement).by_construction()
+    if not history.tuned and len(history):
+        expected = _expected_recourse(history).sum()
+        yield at_most(expected, 2 * W.sum()).by_construction()
+        yield at_most(expected, 4 * history.movement.sum())
+
+
+@_in_section(
+    "corollary-4.6",
+    "The makespan is at most (2 + ε) β OPTᵗ, or for the random scheme (6τ + 6) β OPTᵗ",
+    constant="δ = ε/4, or 1",
+)
+def corollary_4_6(history: Schedules) -> Iterator[Comparison]:
+    if history.analysis:
+        yield from as_lemmas(_optimum_is_right(history))
+        factor = 6 * _tau(history) + 6 if is_random(history) else 2 + history.settings.eps
+        bound = factor * history.settings.beta * history.series("optimum")
+        yield each_step(history.series("value"), bound)
+
+
+@_in_section(
+    "corollary-4.6.recourse",
+    "Rec ≤ 2K Q OPT, or for the random scheme E Rec ≤ 8 Q OPT",
+    constant="Q = Q(ε/4, r), or Q(1, r)",
+)
+def corollary_4_6_recourse(history: Schedules) -> Iterator[Comparison]:
+    if not is_random(history):
+        delta = history.settings.eps / 4
+        factor = 2 * K(history.settings.n, delta)
+        yield from competitive(history, history.recourse().sum(), factor, delta)
+    elif not history.tuned:
+        yield from as_lemmas(_follows_races(history))
+        yield from competitive(history, _expected_recourse(history).sum(), 8, 1)
+
+
+# This is false as the paper prints it. docs/errata-applications.md has the repair.
+
+
+@_in_section(
+    "corollary-4.6-as-printed", "Rec ≤ O(ε⁻⁵ log(1/ε) log n log(r/ε)) OPT, which is 0 at ε = 1"
+)
+def corollary_4_6_as_printed(history: Schedules) -> Iterator[Comparison]:
+    settings = history.settings
+    if history.analysis and settings.rounding == "deterministic" and settings.eps == 1:
+        yield at_most(history.recourse().sum(), 0)

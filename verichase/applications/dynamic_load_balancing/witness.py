@@ -1,0 +1,125 @@
+"""Bounds on the least makespan, fractional and integral, which the claims prove for themselves.
+
+They share no code with the solver.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from verichase.applications.base.history import History, Moment
+from verichase.applications.base.witness import LP_TOLERANCE, OptimumBounds
+from verichase.applications.dynamic_load_balancing.problem import Jobs
+from verichase.core.arithmetic import Integers, Reals
+from verichase.core.highs import LinearProgram
+
+MIP_TOLERANCE = 2e-6
+_MOST_JOBS, _MOST_NODES = 30, 3000  # of the exhaustive search at one update
+
+
+class _LiveJobs(NamedTuple):
+    """The coordinates of the live jobs, which are renumbered from 0."""
+
+    coordinate: Integers
+    job: Integers
+    machine: Integers
+    load: Reals
+
+    def least(self, values: Reals) -> Reals:
+        """For each job, the least of its values."""
+        return np.minimum.reduceat(values, np.flatnonzero(np.diff(self.job, prepend=-1)))
+
+
+def _live(jobs: Jobs, now: Moment) -> _LiveJobs:
+    index = np.flatnonzero(np.isin(jobs.job.values, list(now.live)))
+    job = np.unique(jobs.job.values[index], return_inverse=True)[1]
+    return _LiveJobs(index, job, jobs.machine.values[index], now.cost[index])
+
+
+def _by_duality(live: _LiveJobs, x: Reals, w: Reals, cutoff: float) -> OptimumBounds:
+    """Bounds on the least T that the LP restricted to pᵢⱼ ≤ T can meet.
+
+    Any x that places every job meets the larger of its makespan and its largest load. For any
+    weights w on the machines, a T ≤ cutoff has T Σw ≥ Σⱼ min {wᵢpᵢⱼ : pᵢⱼ ≤ cutoff}.
+    """
+    placed, low, high = np.bincount(live.job, x), live.least(live.load).max(), math.inf
+    if placed.min() > 0:
+        makespan = np.bincount(live.machine, live.load * x / placed[live.job]).max()
+        high = max(makespan, live.load[x > 0].max())
+    if w.sum() > 0:
+        weighted = np.where(live.load <= cutoff, w[live.machine] * live.load, np.inf)
+        low = max(low, min(cutoff, live.least(weighted).sum() / w.sum()))
+    return OptimumBounds(float(low), float(high))
+
+
+def _solved_afresh(live: _LiveJobs, cutoff: float) -> tuple[Reals, Reals]:
+    """x and w for the LP restricted to pᵢⱼ ≤ cutoff. Its last variable is the makespan."""
+    from scipy.sparse import coo_array
+
+    size, jobs, machines = len(live.coordinate), live.job.max() + 1, live.machine.max() + 1
+    allowed, unit = live.load <= cutoff, live.least(live.load).max() or 1
+    rows = np.concatenate((live.job, jobs + live.machine, jobs + np.arange(machines)))
+    columns = np.concatenate((np.arange(size), np.arange(size), np.full(machines, size)))
+    values = np.concatenate((np.ones(size), -live.load * allowed / unit, np.ones(machines)))
+    x, duals = LinearProgram(
+        cost=np.append(np.zeros(size), 1),
+        matrix=coo_array((values, (rows, columns))),
+        lower=np.append(np.ones(jobs), np.zeros(machines)),
+        upper=np.append(allowed, np.inf),
+    ).solve()
+    return x[:-1], duals[jobs:]
+
+
+def proved_relaxations(history: History[Jobs]) -> Iterator[OptimumBounds]:
+    """Bounds on each OPTᵗ of the LP, from the solver's witness or else from new solves."""
+    for now, x, w in history.witnesses(len(history.problem.machines)):
+        if not now.live:
+            yield OptimumBounds(0, 0)
+            continue
+        live, stated = _live(history.problem, now), now.entry.optimum
+        just_below = stated * (1 - LP_TOLERANCE / 2)
+        proved = _by_duality(live, x[live.coordinate], w, just_below)
+        further = (stated * (1 + side * LP_TOLERANCE) for side in (2, -2))
+        for cutoff in (stated, just_below, *further):
+            if not proved.decides(stated):
+                proved &= _by_duality(live, *_solved_afresh(live, cutoff), cutoff)
+        yield proved
+
+
+def proved_makespans(history: History[Jobs]) -> Iterator[OptimumBounds]:
+    """Bounds on each optimal makespan.
+
+    The solver's schedule gives the upper bound, and its weights the lower. On a small instance, an
+    exhaustive search closes the gap.
+    """
+    for now, x, w in history.witnesses(len(history.problem.machines)):
+        if not now.live:
+            yield OptimumBounds(0, 0)
+            continue
+        live, stated = _live(history.problem, now), now.entry.optimum
+        chosen = x[live.coordinate] >= 1
+        proved = _by_duality(live, 0 * live.load, w, stated * (1 - LP_TOLERANCE))
+        if np.bincount(live.job, chosen).min() >= 1:
+            proved &= OptimumBounds(0, np.bincount(live.machine, live.load * chosen).max())
+        if not proved.confirms(stated, MIP_TOLERANCE) and len(now.live) <= _MOST_JOBS:
+            proved &= _searched(live, proved.high)
+        yield proved
+
+
+def _searched(live: _LiveJobs, best: float) -> OptimumBounds:
+    """Branch and bound, largest job first, for a makespan below `best`."""
+    order = np.argsort(-live.least(live.load))
+    places = [np.flatnonzero(live.job == j) for j in order]
+    stack, nodes = [(0, np.zeros(live.machine.max() + 1))], 0
+    while stack and nodes < _MOST_NODES:
+        (depth, loads), nodes = stack.pop(), nodes + 1
+        if depth == len(places):
+            best = min(best, float(loads.max()))
+        elif loads.max() < best:
+            for k in places[depth]:
+                if loads[live.machine[k]] + live.load[k] < best:
+                    stack.append((depth + 1, loads.copy()))
+                    stack[-1][1][live.machine[k]] += live.load[k]
+    return OptimumBounds(0 if stack else best, best)

@@ -1,0 +1,94 @@
+"""The input of Section 4.2, with weights or without, and what makes a valid solution."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Set
+
+import numpy as np
+
+from verichase.applications.base.graph import DynamicGraph, absent_edge, vertex
+from verichase.applications.base.problem import Change, Id, identifiers, price, prices
+from verichase.core.errors import quoted, unknown
+from verichase.formats.updates import Update
+
+NAME, WEIGHTED = "matching", "weighted-matching"
+
+SIDES = ("left", "right")
+
+
+class BipartiteGraph(DynamicGraph):
+    """Tails are on the left and heads on the right. A vertex is a side together with an id."""
+
+    def insert(self, left: Id, right: Id) -> Change:
+        return self._add([(_on("left", left), _on("right", right), 1)])
+
+    def delete(self, left: Id, right: Id) -> Change:
+        return self._remove(_on("left", left), _on("right", right), None)
+
+    def insert_vertex(self, side: str, u: Id, neighbours: Iterable[Id] = ()) -> Change:
+        weights = dict.fromkeys(identifiers(neighbours, "a vertex"), 1)
+        return self._add_with_weights(side, u, weights)
+
+    def _add_with_weights(self, side: str, u: Id, weights: Mapping[Id, float]) -> Change:
+        new = _on(side, u)
+        if side == "left":
+            return self._add_vertex(new, [(new, _on("right", v), w) for v, w in weights.items()])
+        return self._add_vertex(new, [(_on("left", v), new, w) for v, w in weights.items()])
+
+    def delete_vertex(self, side: str, u: Id) -> Change:
+        return self._remove_vertex(_on(side, u))
+
+    def id_of(self, vertex: Id) -> Id:
+        assert isinstance(vertex, tuple)
+        id: Id = vertex[1]
+        return id
+
+
+class WeightedBipartiteGraph(BipartiteGraph):
+    """The weight of an edge is the cost of its coordinate."""
+
+    def insert(self, left: Id, right: Id, weight: float = 1) -> Change:
+        return self._add([(_on("left", left), _on("right", right), price(weight, "the weight"))])
+
+    def delete(self, left: Id, right: Id, weight: float | None = None) -> Change:
+        weight = None if weight is None else price(weight, "the weight")
+        return self._remove(_on("left", left), _on("right", right), weight)
+
+    def change_weight(self, left: Id, right: Id, weight: float) -> list[Update]:
+        inserted = (left, right, price(weight, "the weight"))
+        return [Update("delete", (left, right)), Update("insert", inserted)]
+
+    change_cost = change_weight  # as a spanning tree's updates call it
+
+    def insert_vertex(self, side: str, u: Id, neighbours: Iterable[Id] = ()) -> Change:
+        """`neighbours` is a dict of weights, or a list of those that weigh 1."""
+        if not isinstance(neighbours, Mapping):
+            neighbours = dict.fromkeys(identifiers(neighbours, "a vertex"), 1)
+        return self._add_with_weights(side, u, prices(neighbours, "the weight of the edge to"))
+
+    def deletion(self, *inserted: object) -> tuple[object, ...]:
+        return (*inserted, 1)[:3]
+
+    def item(self, *deleted: object) -> Id:
+        return super().item(*deleted[:2])
+
+    def undoes(self, deleted: tuple[object, ...], deletion: tuple[object, ...]) -> bool:
+        return deleted[2:] in ((), (None,), deletion[2:])
+
+
+def _on(side: str, id: Id) -> Id:
+    """The vertex with this id on this side."""
+    if side not in SIDES:
+        raise unknown("side", side, SIDES)
+    return side, vertex(id)
+
+
+def matching_fault(graph: DynamicGraph, solution: Set[int]) -> str:
+    """What is wrong with the solution, if anything. It shares no code with the rounding."""
+    if fault := absent_edge(graph, solution):
+        return fault
+    edges = np.fromiter(solution, np.intp)
+    ends = graph.tail.values[edges].tolist() + graph.head.values[edges].tolist()
+    if len(set(ends)) < len(ends):
+        ((v, count),) = Counter(ends).most_common(1)
+        return f"vertex {quoted(graph.vertices[v])} is matched {count} times"
+    return ""

@@ -1,0 +1,67 @@
+"""The κ uniform thresholds χₑ,ᵢ of each edge in Lemma C.1, drawn only as far as they are needed.
+
+The paper's κ is in the tens of thousands, which is too many to store. So an edge first draws how
+many of its thresholds lie in each of BINS equal parts of [0, 1]. Their places within a bin come
+from a random stream of that bin's own, which gives the same numbers whenever it is asked. The
+distribution is exactly the paper's.
+"""
+
+import numpy as np
+
+from verichase.applications.base.graph import DynamicGraph
+from verichase.applications.base.parts import Settings
+from verichase.core.arithmetic import Integers, Reals
+from verichase.core.sparse import Buffer
+
+BINS = 256
+
+
+class EdgeThresholds:
+    def __init__(self, kappa: int, settings: Settings) -> None:
+        self._kappa, self._settings, self._random = kappa, settings, settings.random()
+        self._below = Buffer(np.int64)  # for each edge, the count below each end of a bin
+        self.least = Buffer(float)  # minᵢ χₑ,ᵢ
+
+    def grow(self, edges: int) -> None:
+        """Draw for the new edges, until there are this many edges."""
+        for e in range(self.least.size, edges):
+            counts = self._random.multinomial(self._kappa, np.full(BINS, 1 / BINS))
+            self._below.extend(np.append(0, counts.cumsum()))
+            first = int(np.flatnonzero(counts)[0])
+            self.least.append(self._within(e, first)[0])
+
+    def overflows(self, graph: DynamicGraph, x: Reals, capacity: float) -> bool:
+        """Whether some vertex has more than `capacity` copies of edges, so that Γ fails.
+
+        The copies are counted exactly only where a quick upper bound is over the capacity.
+        """
+        edges = np.flatnonzero(x > self.least.values)
+        most = self.at_most(edges, x[edges])
+        for ends in (graph.tail.values[edges], graph.head.values[edges]):
+            for v in np.flatnonzero(np.bincount(ends, most) > capacity):
+                if sum(self.count(e, x[e]) for e in edges[ends == v].tolist()) > capacity:
+                    return True
+        return False
+
+    def at_most(self, edges: Integers, x: Reals) -> Integers:
+        """An upper bound on `count` for many edges at once."""
+        ends = np.minimum(np.ceil(x * BINS), BINS).astype(np.intp)
+        counts: Integers = self._below.values[edges * (BINS + 1) + ends]
+        return counts
+
+    def count(self, e: int, x: float) -> int:
+        """|{i : χₑ,ᵢ < x}|, the number of copies of e in the sample."""
+        bin = min(int(x * BINS), BINS - 1)
+        least, others = self._within(e, bin, everything=True)
+        below = self._below.values[e * (BINS + 1) + bin]
+        return int(below + (least < x) + (others < x).sum())
+
+    def _within(self, e: int, bin: int, *, everything: bool = False) -> tuple[float, Reals]:
+        """A bin's least threshold and, if asked for, the others, which are uniform above it."""
+        low, high = self._below.values[e * (BINS + 1) + bin :][:2]
+        if low == high:
+            return np.inf, np.empty(0)
+        random = self._settings.random(e, bin)
+        least = random.beta(1, high - low)
+        others = random.uniform(least, 1, high - low - 1 if everything else 0)
+        return (bin + least) / BINS, (bin + others) / BINS

@@ -1,0 +1,272 @@
+"""What the matching claims compute for themselves: optima, thresholds and probabilities.
+
+μ is the size of a maximum matching, and μ_w is the weight of a heaviest one. The only code that
+this shares with the algorithm is the Hungarian method, which just proposes a matching and prices.
+What those prove is worked out here.
+"""
+
+import math
+from collections.abc import Iterator, Set
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from verichase.applications.base.claims import ProbabilityBounds, as_columns, cached, switching_cost
+from verichase.applications.base.graph import DynamicGraph
+from verichase.applications.base.history import History
+from verichase.applications.base.witness import OptimumBounds
+from verichase.applications.dynamic_matching.optimum import HungarianMethod
+from verichase.core.arithmetic import Integers, Reals
+
+WEIGHT_TOLERANCE = 1e-10
+"""How far, relatively, a stated weight may be from the true one. The sums here are in floats."""
+
+_BINS = 256
+_LONGEST_CONVOLUTION = 5000
+
+
+# μ, proved by a vertex cover of the same size (König's theorem)
+
+
+class AlternatingSearch(NamedTuple):
+    """What the alternating paths from the free left vertices lead to."""
+
+    path: list[int]  # the edges of a shortest augmenting path, if there is one
+    cover: float  # the size of a vertex cover that was found, or else infinity
+
+
+def alternating_search(
+    graph: DynamicGraph, edges: Set[int], matching: Set[int]
+) -> AlternatingSearch:
+    """Search `edges` breadth first. The matching must lie among them."""
+    tails, heads = graph.tail.values, graph.head.values
+    every, matched = np.fromiter(edges, np.intp), np.fromiter(matching, np.intp)
+    tail, head = tails[every], heads[every]
+    matched_by, reached_by = np.full((2, len(graph.vertices)), -1)
+    matched_by[tails[matched]] = matched_by[heads[matched]] = matched
+    reached = np.zeros(len(graph.vertices), dtype=bool)
+    reached[tail] = matched_by[tail] < 0
+    while (crossing := reached[tail] & ~reached[head]).any():
+        level = head[crossing]
+        reached[level], reached_by[level] = True, every[crossing]
+        if len(free := level[matched_by[level] < 0]):
+            path = [int(reached_by[free[0]])]
+            while (back := int(matched_by[tails[path[-1]]])) >= 0:
+                path += [back, int(reached_by[heads[back]])]
+            return AlternatingSearch(path, math.inf)
+        reached[tails[matched_by[level]]] = True
+    # No edge leads from a reached vertex to one that is not, so these vertices meet every edge.
+    cover: Integers = np.union1d(tail[~reached[tail]], head[reached[head]])
+    return AlternatingSearch([], len(cover))
+
+
+class MaximumMatchingSize:
+    """Computes μ of a set of edges that changes little from one call to the next."""
+
+    def __init__(self, graph: DynamicGraph) -> None:
+        self._graph, self._matching = graph, set[int]()
+        self._edges: Set[int] = frozenset()
+
+    def of(self, edges: Set[int]) -> int:
+        if edges is not self._edges:
+            self._edges = edges
+            self._matching &= edges
+            while (found := alternating_search(self._graph, edges, self._matching)).path:
+                self._matching.symmetric_difference_update(found.path)
+            assert found.cover == len(self._matching)
+        return len(self._matching)
+
+
+# μ_w, bounded by weak duality
+
+
+def _by_duality(graph: DynamicGraph, edges: Set[int], x: Reals, y: Reals) -> OptimumBounds:
+    """A lower and an upper bound on μ_w, from any x ≥ 0 and y ≥ 0.
+
+    Scaled until no vertex has more than 1, x weighs at most μ_w, since the graph is bipartite.
+    Raised until yᵤ + yᵥ ≥ wₑ on every edge, y sums to at least μ_w.
+    """
+    listed = np.fromiter(edges, np.intp)
+    tail, head, w = (each.values[listed] for each in (graph.tail, graph.head, graph.cost))
+    fullest = np.bincount(np.append(tail, head), np.tile(x[listed], 2)).max(initial=1)
+    raised = np.zeros(len(y))
+    np.maximum.at(raised, tail, w - y[tail] - y[head])
+    return OptimumBounds(float((w * x[listed]).sum() / fullest), float(y.sum() + raised.sum()))
+
+
+class HeaviestMatchingBounds:
+    """Bounds μ_w of a set of edges that changes little from one call to the next."""
+
+    def __init__(self, graph: DynamicGraph) -> None:
+        self._graph, self._proposer = graph, HungarianMethod(graph)
+
+    def of(self, edges: Set[int]) -> OptimumBounds:
+        self._proposer.follow(edges)
+        return _by_duality(self._graph, edges, *self._proposer.witness())
+
+
+def proved_optima(history: History[DynamicGraph]) -> Iterator[OptimumBounds]:
+    """Bounds on each OPTᵗ from the solver's witness, or if that is too weak, from a new solve."""
+    graph, afresh = history.problem, HeaviestMatchingBounds(history.problem)
+    for now, x, y in history.witnesses(len(graph.vertices)):
+        proved = _by_duality(graph, now.live, x, y)
+        yield (
+            proved if proved.confirms(now.entry.optimum, WEIGHT_TOLERANCE) else afresh.of(now.live)
+        )
+
+
+# The thresholds of Lemma C.1
+
+
+class RedrawnThresholds:
+    """The thresholds χₑ,ᵢ that a seed stands for, drawn again.
+
+    The seed's own stream spreads each edge's κ thresholds over 256 equal bins. The stream with the
+    key (e, b) then places those in bin b: the least of m uniform numbers is Beta(1, m), and the
+    rest are uniform above it.
+    """
+
+    def __init__(self, graph: DynamicGraph, kappa: int, seed: int) -> None:
+        self._graph, self._seed = graph, seed
+        chances = np.full(_BINS, 1 / _BINS)
+        self._up_to = np.random.default_rng(seed).multinomial(kappa, chances, graph.dimension)
+        first = (self._up_to > 0).argmax(axis=1).tolist()
+        self._up_to.cumsum(axis=1, out=self._up_to)  # how many lie in bin b or below
+        self.least = np.array([self._in_bin(e, b, most=1)[0] for e, b in enumerate(first)])
+
+    def _below(self, e: int, b: int) -> int:
+        return int(self._up_to[e, b - 1]) if b else 0
+
+    def _in_bin(self, e: int, b: int, most: float = np.inf) -> Reals:
+        """The thresholds of e in bin b, with the least first. It draws no more than `most`."""
+        if not (size := int(self._up_to[e, b]) - self._below(e, b)):
+            return np.zeros(0)
+        stream = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(e, b)))
+        least = stream.beta(1, size)
+        others = stream.uniform(least, 1, int(min(size, most)) - 1)
+        thresholds: Reals = (b + np.append(least, others)) / _BINS
+        return thresholds
+
+    def overflows(self, x: Reals, capacity: float) -> bool:
+        """Whether some vertex has more than `capacity` copies χₑ,ᵢ < xₑ: whether Γ fails."""
+        edges = np.flatnonzero(x > self.least)
+        bins = np.minimum(x[edges] * _BINS, _BINS - 1).astype(int)
+        for ends in (self._graph.tail.values[edges], self._graph.head.values[edges]):
+            for v in np.flatnonzero(np.bincount(ends, self._up_to[edges, bins]) > capacity):
+                at_v = zip(edges[ends == v].tolist(), bins[ends == v].tolist(), strict=True)
+                copies = (self._below(e, b) + (self._in_bin(e, b) < x[e]).sum() for e, b in at_v)
+                if sum(copies) > capacity:
+                    return True
+        return False
+
+
+# Probabilities and expectations. A vertex has Σₑ Binomial(κ, xₑ) copies of edges in the sample F.
+
+
+class SampleStatistics(NamedTuple):
+    """Figures of Lemma C.1's sample, with one number for each update."""
+
+    degree: Reals  # the largest sum of x at a vertex
+    failure: Reals  # an upper bound on Pr[Γ fails], by Chernoff's bound at each vertex
+    matching: Reals  # a lower bound on the expected size μ(F) of a maximum matching in F
+    sample_recourse: Reals  # E |Fᵗ ⊕ Fᵗ⁻¹|, counting edges and not copies
+
+
+def by_vertex(graph: DynamicGraph, edges: Integers, values: Reals) -> Reals:
+    """For each vertex, the sum of the values of these edges at it."""
+    size = len(graph.vertices)
+    sums = (np.bincount(end.values[edges], values, size) for end in (graph.tail, graph.head))
+    return np.add(*sums, dtype=float)
+
+
+def expected_excess(
+    graph: DynamicGraph, edges: Integers, x: Reals, kappa: float, beyond: float
+) -> Reals:
+    """For each vertex, an upper bound on E (D − beyond)⁺, where D counts its copies in F.
+
+    This is Scarf's inequality, which needs only the mean and the variance of D. Only `edges` can
+    be sampled, and x has their values.
+    """
+    p = np.minimum(x, 1)
+    room = beyond - kappa * by_vertex(graph, edges, x)
+    variance = kappa * by_vertex(graph, edges, p * (1 - p))
+    excess: Reals = (np.sqrt(variance + room**2) - room) / 2
+    return excess
+
+
+@cached
+def sample_statistics(history: History[DynamicGraph]) -> SampleStatistics:
+    kappa, too_many = history.constants["kappa"], math.floor(history.constants["capacity"]) + 1
+    rows = []
+    for now in history:
+        moved, edges = now.entry.moved, np.flatnonzero(now.x != 0)
+        degree = by_vertex(history.problem, edges, now.x[edges])
+        mean = kappa * degree
+        share = np.minimum(mean[mean > 0] / too_many, 1)
+        failure = np.exp(too_many * (1 - share + np.log(np.maximum(share, 1e-300)))).sum()
+        # Without the copies past κ at each vertex, F splits into κ matchings (König).
+        excess = expected_excess(history.problem, edges, now.x[edges], kappa, beyond=kappa)
+        kept = [
+            _sampling_probability(np.minimum(point[moved], 1), kappa)
+            for point in (now.x, now.before)
+        ]
+        matching = now.x.sum() - excess.sum() / kappa
+        rows.append(
+            (degree.max(initial=0), min(failure, 1), matching, np.abs(kept[0] - kept[1]).sum())
+        )
+    return SampleStatistics(*as_columns(rows, 4))
+
+
+def _sampling_probability(x: Reals, kappa: float) -> Reals:
+    """1 − (1 − x)^κ: the probability that an edge has at least one copy."""
+    with np.errstate(divide="ignore"):
+        kept: Reals = -np.expm1(kappa * np.log1p(-x))
+    return kept
+
+
+def failure_probability(history: History[DynamicGraph], ceiling: float) -> ProbabilityBounds:
+    """Bounds on Pr[Γ fails]. Where Chernoff's bound is over `ceiling`, exact tails are tried."""
+    high = sample_statistics(history).failure.copy()
+    low, graph, kappa = np.zeros(len(high)), history.problem, int(history.constants["kappa"])
+    for now in history if (high > ceiling).any() else ():
+        edges = np.flatnonzero(now.x)
+        if high[now.t] > ceiling and kappa * len(edges) <= _LONGEST_CONVOLUTION:
+            tails = [
+                overflow_probability(now.x[edges[ends == v]], kappa, history.constants["capacity"])
+                for ends in (graph.tail.values[edges], graph.head.values[edges])
+                for v in np.unique(ends)
+            ]
+            low[now.t], high[now.t] = max(tails), min(sum(tails), 1)
+    return ProbabilityBounds(low, high)
+
+
+def overflow_probability(x: Reals, kappa: int, capacity: float) -> float:
+    """The probability that a vertex whose edges have the values x gets too many copies."""
+    from scipy.stats import binom
+
+    counts = (binom.pmf(np.arange(kappa + 1), kappa, min(value, 1)) for value in x)
+    return float(reduce(np.convolve, counts)[math.floor(capacity) + 1 :].sum())
+
+
+def expected_stabilizer_recourse(history: History[DynamicGraph]) -> Reals:
+    """Summed up to any update, an upper bound on the expected recourse of H."""
+    statistics = sample_statistics(history)
+    return statistics.sample_recourse + switching_cost(history) * statistics.failure
+
+
+@cached
+def expected_weight(history: History[DynamicGraph]) -> Reals:
+    """A lower bound on E μ_w(Fᵗ).
+
+    Let Xₑ count the copies of e in F, and Dᵥ those at v. Then Xₑ / max(κ, Dᵤ, Dᵥ) is a fractional
+    matching in F. Given one copy of e, there are at most 1 + Dᵥ at v, so its mean is at least
+    xₑ (1 − E (Dᵤ + 1 − κ)⁺ / κ − E (Dᵥ + 1 − κ)⁺ / κ).
+    """
+    kappa, weights = history.constants["kappa"], []
+    for now in history:
+        graph, edges = history.problem, np.flatnonzero(now.x != 0)
+        heavy = now.cost[edges] * now.x[edges]
+        excess = expected_excess(graph, edges, now.x[edges], kappa, beyond=kappa - 1)
+        weights.append(heavy.sum() - (by_vertex(graph, edges, heavy) * excess).sum() / kappa)
+    return np.array(weights)

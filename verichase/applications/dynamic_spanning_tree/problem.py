@@ -1,0 +1,73 @@
+"""The input of Section 4.4, and what makes a valid solution."""
+
+from collections.abc import Mapping, Set
+
+from verichase.applications.base.graph import DynamicGraph, absent_edge, vertex
+from verichase.applications.base.problem import Change, Id, price, prices
+from verichase.formats.updates import Update
+
+NAME = "spanning-tree"
+
+
+class WeightedGraph(DynamicGraph):
+    """An undirected graph with costs. With `unit_costs` each is 1, whatever an update says."""
+
+    def __init__(self, n: int | None = None, unit_costs: bool = False) -> None:
+        super().__init__(n)
+        self._unit_costs = unit_costs
+
+    def _price(self, cost: float) -> float:
+        return 1 if self._unit_costs else price(cost, "the cost")
+
+    def insert(self, u: Id, v: Id, cost: float = 1) -> Change:
+        return self._add([(vertex(u), vertex(v), self._price(cost))])
+
+    def delete(self, u: Id, v: Id, cost: float | None = None) -> Change:
+        return self._remove(vertex(u), vertex(v), None if cost is None else self._price(cost))
+
+    def change_cost(self, u: Id, v: Id, cost: float) -> list[Update]:
+        return [Update("delete", (u, v)), Update("insert", (u, v, self._price(cost)))]
+
+    def insert_vertex(self, u: Id, costs: Mapping[Id, float] | None = None) -> Change:
+        costs = {} if costs is None else costs
+        checked = prices(
+            dict.fromkeys(costs, 1) if self._unit_costs else costs, "the cost of the edge to"
+        )
+        u = vertex(u)
+        return self._add_vertex(u, [(u, v, cost) for v, cost in checked.items()])
+
+    def delete_vertex(self, u: Id) -> Change:
+        return self._remove_vertex(vertex(u))
+
+    def deletion(self, *inserted: object) -> tuple[object, ...]:
+        return (*inserted, 1)[:3]
+
+    def item(self, *deleted: object) -> Id:
+        return frozenset(map(vertex, deleted[:2]))
+
+    def undoes(self, deleted: tuple[object, ...], deletion: tuple[object, ...]) -> bool:
+        return self._unit_costs or deleted[2:] in ((), deletion[2:])
+
+
+def forest_fault(graph: DynamicGraph, solution: Set[int]) -> str:
+    """What is wrong with the solution, if anything. It shares no code with the rounding."""
+    if fault := absent_edge(graph, solution):
+        return fault
+    tail, head = graph.tail.values.tolist(), graph.head.values.tolist()
+    parent: dict[int, int] = {}
+
+    def root(v: int) -> int:
+        while v in parent:
+            parent[v] = parent.get(parent[v], parent[v])
+            v = parent[v]
+        return v
+
+    for e in sorted(solution):
+        u, v = root(tail[e]), root(head[e])
+        if u == v:
+            return f"{graph.named(e)} closes a cycle"
+        parent[u] = v
+    for e in graph.live:
+        if root(tail[e]) != root(head[e]):
+            return f"the ends of {graph.named(e)} are not connected"
+    return ""

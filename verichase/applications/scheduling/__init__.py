@@ -1,1 +1,0 @@
-"""Dynamic load balancing on unrelated machines (Section 4.3)."""
