@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from tests.crosschecking import candidates
-from verichase.crosschecking.referee import Referee
+from verichase.crosschecking.checks import StepChecker
 
 
 def command(build):
@@ -20,4 +20,4 @@ def points(build, instance):
 
 
 def mismatch(build, instance):
-    return Referee(1e-8, False, "newton").replay(instance, points(build, instance))
+    return StepChecker(1e-8, quick=True).replay(instance, points(build, instance))

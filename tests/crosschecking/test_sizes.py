@@ -1,4 +1,4 @@
-"""Real sizes, adversaries, whole bodies, and promises about the input."""
+"""Real sizes, adversaries, whole bodies, and restrictions on the input."""
 
 import json
 import shlex
@@ -10,12 +10,12 @@ from tests.crosschecking import candidates
 from tests.crosschecking.support import mismatch
 from tests.support import cli
 from verichase import InputError, Instance, cover, generate, zero
-from verichase.crosschecking import crosscheck, large
+from verichase.crosschecking import crosscheck, suite
 
 
 @pytest.fixture(scope="module")
 def instances():
-    return [instance for _, instance in large.instances(large.LONGEST, seed=0)]
+    return [instance for _, instance in suite.large_instances(suite.LONGEST_RUN, seed=0)]
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_fault_that_needs_size_is_caught(instances, build, which):
     assert mismatch(build, instances[which])
 
 
-def test_the_default_questions_reach_those_sizes_and_shrink_what_fails():
+def test_the_default_instances_reach_those_sizes_and_shrink_what_fails():
     result = crosscheck(candidates.ShortIndices, examples=5)
     assert "70,000 coordinates" in result.failure.source
     assert len(result.failure.instances[0]) == 1
@@ -45,7 +45,7 @@ def test_the_adversaries_rank_a_greedy_rule_below_the_papers_algorithm():
     assert greedy.ok and greedy.certified_ratio > 2 * greedy.reference_ratio > 20
 
 
-def test_promises_let_a_special_purpose_candidate_pass(tmp_path):
+def test_restrictions_let_a_special_purpose_candidate_pass(tmp_path):
     assert not crosscheck(candidates.Clustering)
     only = "unit-weights,zero-one,no-zero-rows"
     result = crosscheck(candidates.Clustering, only=only, examples=20)
@@ -60,8 +60,8 @@ def test_promises_let_a_special_purpose_candidate_pass(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"only": "unit-wieghts"}, "unknown promise"),
-        ({"only": ["no-zero-rows"], "instances": Instance([zero([0])])}, "does not keep"),
+        ({"only": "unit-wieghts"}, "unknown restriction"),
+        ({"only": ["no-zero-rows"], "instances": Instance([zero([0])])}, "does not meet"),
         ({"bodies": True, "examples": 0}, "nothing would be checked"),
     ],
 )
@@ -85,7 +85,7 @@ def test_any_order_of_separation_passes_with_bodies():
     ],
 )
 def test_a_wrong_reduction_is_caught_and_repeats(build, condition, tmp_path, monkeypatch):
-    monkeypatch.setattr("verichase.crosschecking.shrinking._ROWS", 5000)
+    monkeypatch.setattr("verichase.crosschecking.shrinking._MAX_ROWS", 5000)
     failure = crosscheck(build, bodies=True, examples=100, save_to=tmp_path).failure
     assert failure.condition == condition
     assert condition == "ratio" or len(failure.instances[0]) <= 3

@@ -10,7 +10,7 @@ from tests.crosschecking.support import command, mismatch
 from tests.support import examples
 from verichase import InconclusiveError, Instance, chase, cover, pack, strategies, zero
 from verichase.crosschecking import crosscheck, suite, vectors
-from verichase.crosschecking.referee import Referee
+from verichase.crosschecking.checks import StepChecker
 from verichase.generators.examples import worked_example
 from verichase.projection import ConicEngine, PreciseEngine, Projection
 
@@ -61,13 +61,13 @@ def test_a_right_candidate_passes_the_vectors(build):
 )
 def test_no_right_candidate_is_blamed(instance):
     for build in c.RIGHT:
-        assert mismatch(build, suite._in_fair_units(instance)) is None, build
+        assert mismatch(build, suite._with_scaled_weights(instance)) is None, build
     assert mismatch(c.Newton, instance) is None
 
 
 def test_the_unit_of_the_weights_changes_no_step():
     instance = Instance([cover([1e6, 3e5]), pack([2e6, 5e6])], weights=[1e-3, 2e-3])
-    scaled = suite._in_fair_units(instance)
+    scaled = suite._with_scaled_weights(instance)
     assert scaled.weights.tolist() == [10_000, 20_000]
     assert chase(scaled, engine="newton").x == pytest.approx(chase(instance).x, rel=1e-12, abs=0)
 
@@ -129,7 +129,7 @@ def test_the_tolerance_decides():
 
 def judged(instance, *answers):
     points = map(np.array, [[0.0] * instance.n, *answers])
-    found = Referee(1e-8, False, "newton").replay(instance, points)
+    found = StepChecker(1e-8, quick=True).replay(instance, points)
     return found and found.condition
 
 
@@ -159,7 +159,7 @@ def wrong_solver(monkeypatch):
     monkeypatch.setattr(ConicEngine, "cover", lambda self, x, *_: Projection(x + 1, 1.0))
 
 
-def test_only_high_precision_can_convict(wrong_solver):
+def test_only_high_precision_can_confirm_a_fault(wrong_solver):
     result = crosscheck(command(c.Bisection), instances=worked_example())
     assert result.ok
     assert result.to_json()["engine"]["solvers"]["precise"] == 2

@@ -11,7 +11,7 @@ from verichase.cli import options
 from verichase.cli.output import finish, print_json, progress_bar
 from verichase.core.errors import InputError
 from verichase.crosschecking.candidate import TIMEOUT
-from verichase.crosschecking.referee import TOLERANCE
+from verichase.crosschecking.checks import TOLERANCE
 from verichase.crosschecking.session import EXAMPLES
 from verichase.duality.optimum import TIME_LIMIT
 
@@ -38,7 +38,7 @@ def crosscheck(
     ] = False,
     only: Annotated[
         str,
-        Option(metavar="unit-weights,zero-one,no-zero-rows", help="Promises about the input."),
+        Option(metavar="unit-weights,zero-one,no-zero-rows", help="Restrictions on the input."),
     ] = "",
     tolerance: Annotated[
         float, Option(metavar="T", help="The largest coefficient × difference that is accepted.")

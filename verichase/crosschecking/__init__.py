@@ -1,8 +1,11 @@
-"""Judging another implementation of the algorithm. See docs/crosschecking.md."""
+"""Judging another implementation of the algorithm, the candidate. See docs/crosschecking.md.
 
-from verichase.crosschecking.catalogue import export_vectors
-from verichase.crosschecking.failure import Failure
-from verichase.crosschecking.result import Crosscheck
+session.py is the place to start. It takes instances from suite.py, sends them to the process that
+candidate.py starts, has checks.py judge the answers, and gives a failure to shrinking.py.
+"""
+
+from verichase.crosschecking.result import Crosscheck, Failure
 from verichase.crosschecking.session import assert_agrees, crosscheck
+from verichase.crosschecking.vectors import export_vectors
 
 __all__ = ["Crosscheck", "Failure", "assert_agrees", "crosscheck", "export_vectors"]

@@ -1,4 +1,4 @@
-"""The implementation under test, and the protocol by which it is asked for points."""
+"""The implementation under test, called the candidate, and how it is asked for points."""
 
 import json
 import os
@@ -7,49 +7,51 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError, quoted
 from verichase.core.instance import Instance
 from verichase.core.rows import Row
-from verichase.crosschecking.process import Misbehaviour, Process, excerpt
+from verichase.crosschecking.process import Process, ProtocolError, excerpt
 from verichase.formats.files import PathName
 from verichase.formats.trace import row_request, start_request
 
-Implementation: TypeAlias = Sequence[PathName] | Callable[..., Any]
+Implementation: TypeAlias = Sequence[PathName] | Callable[..., object]
 """A command as a list of words, a class, or a class's name as MODULE:CLASS."""
 
-_ANSWER_BYTES, _COORDINATE_BYTES = 2**20, 64
+_ANSWER_BYTES, _COORDINATE_BYTES = 2**20, 64  # an answer may have the first, plus n of the second
 
 TIMEOUT = 10.0
 
-# The host takes this process's import path from its arguments.
-_HOST = (
+# The runner of a Python class takes this process's import path from its arguments.
+_RUNNER = (
     "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
-    "from verichase.crosschecking.host import main; main()"
+    "from verichase.crosschecking.class_runner import main; main()"
 )
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """How to start a candidate. A Python class is started by way of class_runner.py."""
+
     command: Sequence[str]
-    greeting: dict[str, Any] | None  # what the host of a Python class is told first
-    words: list[str] | None  # that name it on the command line, if any can
+    class_location: dict[str, str] | None  # for a Python class, the first line sent to its runner
+    cli_words: list[str] | None  # how `verichase crosscheck` is told of it, if that is possible
     timeout: float
     bodies: bool  # whether it is sent whole bodies
 
     @classmethod
     def of(cls, given: Implementation | None, timeout: float, bodies: bool = False) -> "Candidate":
-        if callable(given) and (reference := _reference(given)):
+        if callable(given) and (reference := _importable_name(given)):
             given = reference
-        host = [sys.executable, "-u", "-c", _HOST, *map(str, sys.path)]
+        runner = [sys.executable, "-u", "-c", _RUNNER, *map(str, sys.path)]
         if isinstance(given, str):
-            return cls(host, {"reference": given}, ["--python", given], timeout, bodies)
+            return cls(runner, {"reference": given}, ["--python", given], timeout, bodies)
         if callable(given):
-            return cls(host, {"pickle": _pickled(given)}, None, timeout, bodies)
+            return cls(runner, {"pickle": _pickled(given)}, None, timeout, bodies)
         words = given if isinstance(given, Sequence) else ()
         if not words or not all(isinstance(word, str | os.PathLike) for word in words):
             raise InputError(
@@ -59,7 +61,7 @@ class Candidate:
         return cls(command, None, ["--", *command], timeout, bodies)
 
 
-def _reference(build: Callable[..., Any]) -> str | None:
+def _importable_name(build: Callable[..., object]) -> str | None:
     """MODULE:NAME or FILE.py:NAME for a class that a new process can find by name."""
     module = sys.modules.get(getattr(build, "__module__", ""))
     name = getattr(build, "__qualname__", "")
@@ -72,8 +74,8 @@ def _reference(build: Callable[..., Any]) -> str | None:
     return file and f"{file}:{name}"
 
 
-def _pickled(build: Callable[..., Any]) -> str:
-    """A class from a notebook, a script or the inside of a function travels by value."""
+def _pickled(build: Callable[..., object]) -> str:
+    """The class itself, pickled, for one from a notebook, a script or the inside of a function."""
     from joblib import wrap_non_picklable_objects
 
     try:
@@ -85,27 +87,30 @@ def _pickled(build: Callable[..., Any]) -> str:
         ) from None
 
 
-class Conversation:
-    """One process of a candidate. Close it."""
+class Connection:
+    """A running process of a candidate. The caller must close it."""
 
     def __init__(self, candidate: Candidate) -> None:
         self.process = Process(candidate.command)
-        self._greeting, self._timeout = candidate.greeting, candidate.timeout
+        self._class_location, self._timeout = candidate.class_location, candidate.timeout
         self._bodies, self._n = candidate.bodies, 0
 
     def close(self) -> None:
         self.process.close()
 
-    def points(self, instance: Instance) -> Iterator[Array]:
+    def points(self, instance: Instance) -> Iterator[Reals]:
         """The answers to `start` and to each row. A row is sent only when its answer is wanted."""
         yield self.start(instance)
         yield from map(self.answer, instance)
 
-    def start(self, instance: Instance) -> Array:
-        if self._greeting is not None:
-            # A short timeout is meant for the class's steps, and not for the host's imports.
-            refusal = self.process.ask(self._greeting, _ANSWER_BYTES, max(self._timeout, TIMEOUT))
-            self._greeting = None
+    def start(self, instance: Instance) -> Reals:
+        """Begin a new instance, and return the candidate's first point."""
+        if self._class_location is not None:
+            # A short timeout is meant for the class's steps, and not for the runner's imports.
+            refusal = self.process.ask(
+                self._class_location, _ANSWER_BYTES, max(self._timeout, TIMEOUT)
+            )
+            self._class_location = None
             if refusal != b"null":
                 raise InputError(json.loads(refusal) if refusal[:1] == b'"' else excerpt(refusal))
         request, self._n = start_request(instance.weights, instance.eps), instance.n
@@ -113,11 +118,12 @@ class Conversation:
             request["box"] = [None if bound == np.inf else bound for bound in instance.box.tolist()]
         return self._point(request)
 
-    def answer(self, rows: list[Row]) -> Array:
+    def answer(self, rows: list[Row]) -> Reals:
+        """Send one step's row, or its whole body, and return the candidate's point."""
         requests = [row_request(row.kind, row.index, row.coef) for row in rows]
         return self._point({"op": "body", "rows": requests} if self._bodies else requests[0])
 
-    def _point(self, request: dict[str, Any]) -> Array:
+    def _point(self, request: dict[str, object]) -> Reals:
         n = self._n
         line = self.process.ask(request, _ANSWER_BYTES + _COORDINATE_BYTES * n, self._timeout)
         try:
@@ -126,8 +132,8 @@ class Conversation:
             x = None
         if not isinstance(x, list) or not set(map(type, x)) <= {float}:
             expected = 'the answer is not {"x": [finite numbers]}'
-            raise Misbehaviour("malformed", f"{expected}: {excerpt(line)}")
+            raise ProtocolError("malformed", f"{expected}: {excerpt(line)}")
         if len(x) != n:
-            raise Misbehaviour("malformed", f"the point has length {len(x)}, but n is {n}")
+            raise ProtocolError("malformed", f"the point has length {len(x)}, but n is {n}")
         self.process.require_silence()
         return np.array(x, dtype=float)

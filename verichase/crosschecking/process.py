@@ -1,4 +1,8 @@
-"""Talking to a program that may do anything: each wait is bounded, and so is each answer."""
+"""Exchanging lines with a program that may crash, hang or print without end.
+
+Every wait has a time limit, and every answer a size limit. This module knows nothing about what the
+lines mean.
+"""
 
 import json
 import os
@@ -6,19 +10,19 @@ import selectors
 import signal
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import IO, Any, cast
+from typing import IO, cast
 
 from verichase.core.errors import InputError, quoted
 
-_STDERR_BYTES = 2000  # of the end of standard error, which is all that is kept
-_GRACE = 2.0  # seconds in which a program may leave by itself
-_TICK = 0.05
+_STDERR_BYTES = 2000  # only this much of the end of standard error is kept
+_EXIT_SECONDS = 2.0  # how long a program may take to end by itself
+_POLL_SECONDS = 0.05
 
 
-class Misbehaviour(Exception):
-    """The candidate gave no point that could be judged."""
+class ProtocolError(Exception):
+    """The candidate gave no usable answer. `condition` is crash, timeout, malformed or flood."""
 
     def __init__(self, condition: str, message: str) -> None:
         super().__init__(message)
@@ -26,6 +30,7 @@ class Misbehaviour(Exception):
 
 
 def excerpt(output: bytes | bytearray) -> str:
+    """The start of a program's output, for a message."""
     return quoted(output[:200].decode(errors="replace").strip())
 
 
@@ -57,33 +62,38 @@ class Process:
         """The end of standard error. It is complete after `close`."""
         return self._errors.decode(errors="replace").strip()
 
-    def ask(self, request: dict[str, Any], most_bytes: int, timeout: float) -> bytes:
+    def ask(self, request: Mapping[str, object], max_bytes: int, timeout: float) -> bytes:
         """Send one line, and return the next line that is not blank."""
         if self._unsent:
-            raise Misbehaviour("malformed", "the candidate answered a request that it had not read")
+            raise ProtocolError(
+                "malformed", "the candidate answered a request that it had not read"
+            )
         self._unsent = memoryview(json.dumps(request).encode() + b"\n")
         self._selector.register(self._stdin, selectors.EVENT_WRITE)
         deadline, received = time.monotonic() + timeout, 0
         while True:
             exited = self._child.poll() is not None
-            arrived = self._exchange(0 if exited else _TICK)
+            arrived = self._exchange(0 if exited else _POLL_SECONDS)
             received += len(arrived)
             if b"\n" in arrived and b"\n" in self._output.lstrip():
                 line, _, self._output = self._output.lstrip().partition(b"\n")
                 return bytes(line)
-            if received > most_bytes:
-                flood = f"the candidate printed over {most_bytes:,} bytes and no answer"
-                raise Misbehaviour("flood", f"{flood}: {excerpt(self._output)}")
+            if received > max_bytes:
+                flood = f"the candidate printed over {max_bytes:,} bytes and no answer"
+                raise ProtocolError("flood", f"{flood}: {excerpt(self._output)}")
             if not arrived and (exited or not self._is_open(self._stdout)):
-                raise Misbehaviour("crash", f"the candidate {self._fate()} before it answered")
+                raise ProtocolError(
+                    "crash", f"the candidate {self._how_it_ended()} before it answered"
+                )
             if time.monotonic() > deadline:
                 hint = "each must end in a newline and be flushed; --timeout allows more time"
-                raise Misbehaviour("timeout", f"no answer came in {timeout:g} s ({hint})")
+                raise ProtocolError("timeout", f"no answer came in {timeout:g} s ({hint})")
 
     def require_silence(self) -> None:
+        """Raise an error if the program has printed anything since its last answer."""
         if self._output.strip():
             extra = excerpt(self._output.lstrip())
-            raise Misbehaviour("flood", f"the candidate printed more than its answer: {extra}")
+            raise ProtocolError("flood", f"the candidate printed more than its answer: {extra}")
         self._output.clear()
 
     def finish(self) -> None:
@@ -91,9 +101,9 @@ class Process:
         if self._is_open(self._stdin):
             self._selector.unregister(self._stdin)
         self._stdin.close()
-        deadline = time.monotonic() + _GRACE
+        deadline = time.monotonic() + _EXIT_SECONDS
         while self._selector.get_map() and time.monotonic() < deadline:
-            self._exchange(_TICK)
+            self._exchange(_POLL_SECONDS)
             self.require_silence()
 
     def close(self) -> None:
@@ -113,7 +123,7 @@ class Process:
         return not pipe.closed and pipe in self._selector.get_map()
 
     def _exchange(self, wait: float) -> bytes:
-        """Serve whichever pipes are ready, and return what came on standard output."""
+        """Write to and read from the pipes that are ready. Return the new standard output."""
         arrived = b""
         for key, _ in self._selector.select(wait):
             if key.fileobj is self._stdin:
@@ -138,12 +148,12 @@ class Process:
     def _keep_errors(self, data: bytes) -> None:
         self._errors = (self._errors + data)[-_STDERR_BYTES:]
 
-    def _fate(self) -> str:
-        deadline = time.monotonic() + _GRACE
+    def _how_it_ended(self) -> str:
+        deadline = time.monotonic() + _EXIT_SECONDS
         while (code := self._child.poll()) is None:
             if time.monotonic() > deadline:
                 return "closed its standard output"
-            self._exchange(_TICK / 10)
+            self._exchange(_POLL_SECONDS / 10)
         if code < 0:
             return f"was killed by signal {-code} ({signal.strsignal(-code)})"
         return f"exited with code {code}"

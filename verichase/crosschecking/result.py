@@ -1,15 +1,66 @@
-"""What a crosscheck found."""
+"""What a crosscheck found, and how that is shown."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from rich.console import Group, RenderableType
 
-from verichase.crosschecking.failure import Failure
+from verichase.core.arithmetic import Integers, Reals
+from verichase.core.instance import Instance
+from verichase.core.rows import Row
 from verichase.display.result import STATUS, Result
-from verichase.display.terminal import table, text
+from verichase.display.terminal import STYLES, table, text
 from verichase.display.wording import counted, number
+from verichase.formats import instance_json
+from verichase.formats.trace import row_request
 from verichase.projection.conic import FALLBACK, tally
+
+_STDERR_LINES = 12
+_SHOWN = 8  # coordinates of a point, or rows of an instance
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Failure:
+    """A wrong or missing answer. Steps and points refer to the last of `instances`."""
+
+    condition: str  # such as "eq-3.1"; docs/crosschecking.md lists them
+    message: str
+    source: str  # where it was first seen
+    instances: tuple[Instance, ...]  # two, if the first leaves behind what breaks the second
+    step: int | None  # None for the answer to `start`
+    before: Reals | None
+    candidate: Reals | None
+    reference: Reals | None
+    stderr: str
+    saved: tuple[Path, ...] = ()
+    repeat: str | None = None  # a shell command that shows it again
+
+    @property
+    def row(self) -> Row | None:
+        """The row of the step, unless that is a body of several."""
+        rows = self.instances[-1].rows
+        numbers = np.flatnonzero(rows.first == self.step)
+        return rows[numbers[0]] if len(numbers) == 1 else None
+
+    def __repr__(self) -> str:
+        return f"Failure({self.message!r})"
+
+    def to_json(self) -> dict[str, Any]:
+        row, points = self.row, _points(self)
+        return {
+            "condition": self.condition,
+            "message": self.message,
+            "source": self.source,
+            "instances": [instance_json.to_document(i) for i in self.instances],
+            "step": self.step,
+            "row": row and row_request(row.kind, row.index, row.coef),
+            **{name: None if x is None else x.tolist() for name, x in points.items()},
+            "stderr": self.stderr,
+            "saved": list(map(str, self.saved)),
+            "repeat": self.repeat,
+        }
 
 
 class Movement(NamedTuple):
@@ -22,7 +73,7 @@ class Movement(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Crosscheck(Result):
-    """The verdict on a candidate, and how much it rests on."""
+    """The verdict on a candidate, with the number and the size of the instances behind it."""
 
     failure: Failure | None
     instances: int
@@ -57,16 +108,12 @@ class Crosscheck(Result):
     def __rich__(self) -> RenderableType:
         notices = [("notice", notice) for notice in self.notices]
         if self.failure:
-            return self.failure._view(notices)
+            return _failure_view(self.failure, notices)
         what = "violation" if self.any_algorithm else "error"
+        sizes = "up to {steps:,} steps, {n:,} coordinates and {entries:,} entries in a row"
         facts = [
             ("checked", f"{counted(self.instances, 'instance')}, {counted(self.steps, 'step')}"),
-            (
-                "sizes",
-                "up to {steps:,} steps, {n:,} coordinates and {entries:,} entries in a row".format(
-                    **self.largest
-                ),
-            ),
+            ("sizes", sizes.format(**self.largest)),
             (f"largest {what}", f"{self.error:.1e}, with a tolerance of {self.tolerance:g}"),
             *(self._ratios() if self.any_algorithm else [("reference", tally(self._solvers))]),
         ]
@@ -119,3 +166,63 @@ class Crosscheck(Result):
                 "reference": self.reference_ratio,
             }
         return document
+
+
+# Showing a failure
+
+
+def failure_facts(failure: Failure) -> list[tuple[str, str]]:
+    """Labelled lines for a person to read. A large instance or point is abridged."""
+    *earlier, last = failure.instances
+    facts = [("found on", failure.source)]
+    facts += [("earlier", _described(instance)) for instance in earlier]
+    facts.append(("instance", _described(last)))
+    facts.append(("step", "start" if failure.step is None else str(failure.step)))
+    if failure.row:
+        row = repr(failure.row)
+        facts.append(("row", row if len(row) <= 300 else f"{row[:297]}..."))
+    shown = _shown_coordinates(failure)
+    if len(shown) < last.n:
+        facts.append(("coordinates", f"{shown.tolist()}, of {last.n:,}"))
+    for name, x in _points(failure).items():
+        if x is not None:
+            facts.append((name, f"[{', '.join(f'{value:.12g}' for value in x[shown])}]"))
+    return facts
+
+
+def _failure_view(failure: Failure, notices: list[tuple[str, str]]) -> RenderableType:
+    facts = [*failure_facts(failure), *(("saved", str(path)) for path in failure.saved), *notices]
+    parts: list[RenderableType] = [text(f"FAILED: {failure.message}", STYLES["fails"])]
+    parts += ["", table((), facts)]
+    if failure.stderr:
+        parts += ["", text("The end of its standard error:", "bold")]
+        parts += [text(f"  {line}") for line in failure.stderr.splitlines()[-_STDERR_LINES:]]
+    if failure.repeat:
+        parts += ["", text("To repeat it:", "bold"), text(f"  {failure.repeat}")]
+    return Group(*parts)
+
+
+def _points(failure: Failure) -> dict[str, Reals | None]:
+    return {name: getattr(failure, name) for name in ("before", "candidate", "reference")}
+
+
+def _shown_coordinates(failure: Failure) -> Integers:
+    """The few coordinates with the largest errors. Ties go to those in the row."""
+    coef, error = np.zeros((2, failure.instances[-1].n))
+    if failure.row:
+        coef[failure.row.index] = failure.row.coef
+    if failure.candidate is not None and failure.reference is not None:
+        with np.errstate(all="ignore"):
+            error = np.abs(failure.candidate - failure.reference) * np.where(coef > 0, coef, 1)
+    return np.sort(np.lexsort((coef, error))[-_SHOWN:])
+
+
+def _described(instance: Instance) -> str:
+    """A small instance as the Python code that builds it, or else its summary."""
+    if max(instance.n, len(instance.rows), len(instance)) > _SHOWN:
+        return repr(instance)
+    steps = [rows[0] if len(rows) == 1 else rows for rows in instance]
+    options = f"weights={instance.weights.tolist()}, eps={instance.eps}"
+    if instance.has_box:
+        options += f", box={[None if b == np.inf else b for b in instance.box.tolist()]}"
+    return f"Instance({steps}, {options})"

@@ -1,32 +1,39 @@
-"""`crosscheck`: put every question to the candidate, and shrink the first that it gets wrong."""
+"""`crosscheck`: send the candidate each instance, and shrink the first that it gets wrong."""
 
+import hashlib
 import os
+import shlex
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from verichase.chasing.whole import Progress, chase, silent
 from verichase.core import validation
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 from verichase.core.instance import Instance
-from verichase.crosschecking import evidence, suite
-from verichase.crosschecking.bodies import BodyReferee
-from verichase.crosschecking.candidate import TIMEOUT, Candidate, Conversation, Implementation
-from verichase.crosschecking.failure import Failure
-from verichase.crosschecking.promises import Promises
-from verichase.crosschecking.referee import TOLERANCE, Mismatch, Referee
-from verichase.crosschecking.result import Crosscheck, Movement
-from verichase.crosschecking.shrinking import Case, Shrinker, parting
+from verichase.crosschecking.candidate import TIMEOUT, Candidate, Connection, Implementation
+from verichase.crosschecking.checks import (
+    TOLERANCE,
+    BodyChecker,
+    Checker,
+    FeasibilityChecker,
+    Mismatch,
+    StepChecker,
+)
+from verichase.crosschecking.result import Crosscheck, Failure, Movement, failure_facts
+from verichase.crosschecking.shrinking import FailingInput, Shrinker, draft_of, trailing_output
+from verichase.crosschecking.suite import Case, Restrictions, Suite, users_cases
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import TIME_LIMIT, checked_time_limit
+from verichase.formats import instance_json
 from verichase.formats import trace as traces
-from verichase.formats.files import PathName
-from verichase.projection.newton import NewtonEngine
-from verichase.search.drafts import Draft
+from verichase.formats.files import PathName, write_atomically
 
 EXAMPLES = 300
 
@@ -65,7 +72,7 @@ def crosscheck(
         Send whole bodies. A class is then built with `(weights, eps, box)`, and `body(rows)`
         takes a list of `(op, index, coef)`.
     only
-        Promises about the input: any of "unit-weights", "zero-one" and "no-zero-rows".
+        Restrictions on the input: any of "unit-weights", "zero-one" and "no-zero-rows".
     tolerance
         The largest coefᵢ · |difference| that is accepted.
     timeout
@@ -83,27 +90,27 @@ def crosscheck(
     if unit_weights and instances is None:
         raise InputError("--unit-weights applies only to --instance")
 
-    promises = Promises.named(only)
-    if trace is not None and (bodies or promises.names):
+    restrictions = Restrictions.named(only)
+    if trace is not None and (bodies or restrictions.names):
         raise InputError("a trace has its own rows, so it takes neither --bodies nor --only")
 
-    referee = BodyReferee(tolerance, True) if bodies else Referee(tolerance, any_algorithm)
-    session = _Session(referee, promises, checked_time_limit(time_limit), save_to, progress)
-    words = ["--bodies"] if bodies else ["--any-algorithm"] if any_algorithm else []
-    words += ["--only", ",".join(promises.names)] if promises.names else []
-    words += ["--tolerance", repr(tolerance)] if tolerance != TOLERANCE else []
-    words += ["--timeout", repr(timeout)] if timeout != TIMEOUT else []
+    kind = BodyChecker if bodies else FeasibilityChecker if any_algorithm else StepChecker
+    time_limit = checked_time_limit(time_limit)
+    session = _Session(kind(tolerance), restrictions, time_limit, save_to, progress)
+    # The options that a command needs in order to repeat a failure.
+    flags = ["--bodies"] if bodies else ["--any-algorithm"] if any_algorithm else []
+    flags += ["--only", ",".join(restrictions.names)] if restrictions.names else []
+    flags += ["--tolerance", repr(tolerance)] if tolerance != TOLERANCE else []
+    flags += ["--timeout", repr(timeout)] if timeout != TIMEOUT else []
     if trace is not None:
-        failure = session.read(trace)
-        words += ["--trace", os.fspath(trace)]
-        return session.result(failure and evidence.with_command(failure, words))
+        return session.result(session.check_trace(trace, flags))
 
     tested = Candidate.of(candidate, timeout, bodies)
-    standard = suite.Suite(examples, seed, any_algorithm, bodies, promises, progress)
+    suite = Suite(examples, seed, any_algorithm, bodies, restrictions, progress)
     if instances is None:
-        return session.result(session.ask(tested, standard.questions, words))
-    questions = suite.own(instances, unit_weights, standard)
-    return session.result(session.ask(tested, lambda _: questions, words))
+        return session.result(session.check_candidate(tested, suite.cases, flags))
+    cases = users_cases(instances, unit_weights, suite)
+    return session.result(session.check_candidate(tested, lambda _: cases, flags))
 
 
 def assert_agrees(candidate: Implementation | None = None, **options: Any) -> None:
@@ -111,119 +118,145 @@ def assert_agrees(candidate: Implementation | None = None, **options: Any) -> No
     __tracebackhide__ = True
     result = crosscheck(candidate, **options)
     if failure := result.failure:
-        facts = [f"{label}: {fact}" for label, fact in failure._facts()]
+        facts = [f"{label}: {fact}" for label, fact in failure_facts(failure)]
         facts += [f"repeat: {failure.repeat}"] if failure.repeat else []
         raise AssertionError("\n".join([failure.message, *facts, *result.notices, failure.stderr]))
     if not result.ok:
         raise AssertionError("\n".join(["the crosscheck is inconclusive", *result.notices]))
 
 
-def _at(mismatch: Mismatch, source: str) -> str:
-    return source if mismatch.step is None else f"step {mismatch.step} of {source}"
-
-
 @dataclass
 class _Session:
-    referee: Referee
-    promises: Promises
+    """One call of `crosscheck`: its settings, and what has been checked so far."""
+
+    checker: Checker
+    restrictions: Restrictions
     time_limit: float
     save_to: PathName | None
     progress: Progress
-    asked: list[Instance] = field(default_factory=list)
+    checked: list[Instance] = field(default_factory=list)
     movements: list[Movement] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
-    def read(self, path: PathName) -> Failure | None:
-        """A recording cannot be asked anything new, so it is cut short but not shrunk."""
+    @property
+    def any_algorithm(self) -> bool:
+        return isinstance(self.checker, FeasibilityChecker)
+
+    def check_trace(self, path: PathName, flags: list[str]) -> Failure | None:
+        """A recording cannot be asked anything new, so a failure is cut short but not shrunk."""
         recordings = traces.load(path, self.notices)
         for k, recording in enumerate(recordings):
-            if mismatch := self._judge(suite.Question("", recording.instance), recording.points()):
-                source = os.fspath(path) + (f", instance {k}" if len(recordings) > 1 else "")
-                case = Case.cut([Draft.of(recording.instance)], mismatch)
-                return self._reported(case, _at(mismatch, source))
+            source = os.fspath(path) + (f", instance {k}" if len(recordings) > 1 else "")
+            if mismatch := self._check(Case(source, recording.instance), recording.points()):
+                seen = FailingInput.cut([draft_of(recording.instance, bodies=False)], mismatch)
+                failure = self._failure(seen, _place(mismatch, source))
+                return _with_command(failure, [*flags, "--trace", os.fspath(path)])
         return None
 
-    def ask(
-        self,
-        candidate: Candidate,
-        questions: Callable[[Conversation], Iterable[suite.Question]],
-        words: list[str],
+    def check_candidate(
+        self, candidate: Candidate, cases: Callable[[Connection], Iterable[Case]], flags: list[str]
     ) -> Failure | None:
-        """`words` are the options that a command needs to repeat a failure."""
-        with closing(Conversation(candidate)) as conversation:
-            for question in questions(conversation):
-                source, instance = question.source, question.instance
-                if mismatch := self._judge(
-                    question, question.points or conversation.points(instance)
-                ):
+        """Send the cases to one process in turn, and shrink the first that it gets wrong."""
+        with closing(Connection(candidate)) as connection:
+            for case in cases(connection):
+                if mismatch := self._check(case, case.points or connection.points(case.instance)):
                     break
             else:
-                if not self.asked:
+                if not self.checked:
                     raise InputError("there is no instance to ask, so nothing would be checked")
-                mismatch = parting(conversation, len(instance))
+                mismatch = trailing_output(connection, len(case.instance))
         if mismatch is None:
             return None
 
-        seen = Case.cut([self.referee.draft(instance)], mismatch, conversation.process.stderr)
-        source = _at(mismatch, source)
-        shrinker = Shrinker(candidate, self.referee, self.promises, self.progress)
-        isolated = shrinker.isolate(seen, self.asked[:-1])
-        if isolated is None:
+        draft = draft_of(case.instance, bodies=candidate.bodies)
+        seen = FailingInput.cut([draft], mismatch, connection.process.stderr)
+        source = _place(mismatch, case.source)
+        shrinker = Shrinker(candidate, self.checker, self.restrictions, self.progress)
+        reproduced = shrinker.reproduce(seen, self.checked[:-1])
+        if reproduced is None:
             self.notices.append(
                 "a new process did not fail on this instance, so the fault depends on a longer "
                 "history, on time or on chance; run the same command again to look for it"
             )
-            return self._reported(seen, source)
-        failure = self._reported(shrinker.shrink(isolated), source)
-        if not (failure.saved and candidate.words):
+            return self._failure(seen, source)
+        failure = self._failure(shrinker.shrink(reproduced), source)
+        if not (failure.saved and candidate.cli_words):
             return failure
         files = (word for path in failure.saved for word in ("--instance", str(path)))
-        return evidence.with_command(failure, [*words, *files, *candidate.words])
+        return _with_command(failure, [*flags, *files, *candidate.cli_words])
 
-    def _reported(self, case: Case, source: str) -> Failure:
-        failure = evidence.failure_of(case, source)
-        if self.save_to is None:
-            return failure
-        return evidence.with_files(failure, self.save_to, self.notices)
-
-    def _judge(self, question: suite.Question, points: Iterator[Array]) -> Mismatch | None:
-        instance = question.instance
-        if question.quick:
-            self.referee.engine = NewtonEngine()
-        self.asked.append(instance)
+    def _check(self, case: Case, points: Iterator[Reals]) -> Mismatch | None:
+        instance = case.instance
+        self.checked.append(instance)
         self.notices += instance.notices
-        mismatch = self.referee.replay(instance, self._watched(points, len(instance)))
-        if self.referee.any_algorithm and not mismatch:
+        self.checker.quick = case.quick
+        mismatch = self.checker.replay(instance, self._with_progress(points, len(instance)))
+        if self.any_algorithm and not mismatch:
             run = chase(instance, engine="newton")
-            optimum = Analysis(run, self.time_limit, question.plan).optimum
+            optimum = Analysis(run, self.time_limit, case.plan).optimum
             self.notices += filter(None, [optimum.notice])
-            self.movements.append(Movement(self.referee.upward, run.upward, optimum.lower))
+            self.movements.append(Movement(self.checker.upward, run.upward, optimum.lower))
         return mismatch
 
-    def _watched(self, points: Iterator[Array], steps: int) -> Iterator[Array]:
+    def _with_progress(self, points: Iterator[Reals], steps: int) -> Iterator[Reals]:
         for done, x in enumerate(points):
             if steps > 100 and done % 50 == 0:
                 self.progress("comparing", done, steps)
             yield x
 
+    def _failure(self, failing: FailingInput, source: str) -> Failure:
+        """The report of a failing input, whose instances are saved if the user asked for that."""
+        found = failing.mismatch
+        condition, message = found.condition, found.message
+        if len(failing.drafts) > 1:
+            condition = "start"
+            message = f"state is left over after start (a new process answers rightly): {message}"
+        instances = tuple(draft.instance() for draft in failing.drafts)
+        saved: tuple[Path, ...] = ()
+        if self.save_to is not None:
+            try:
+                saved = tuple(_save(instance, Path(self.save_to)) for instance in instances)
+            except (InputError, OSError) as error:  # the verdict stands without the files
+                self.notices.append(f"the counterexample was not saved: {error}")
+        points, stderr = (found.before, found.candidate, found.reference), failing.stderr
+        return Failure(condition, message, source, instances, found.step, *points, stderr, saved)
+
     def result(self, failure: Failure | None) -> Crosscheck:
-        referee = self.referee
+        checker, checked = self.checker, self.checked
+        longest_rows = (int(np.diff(each.rows.start).max(initial=0)) for each in checked)
         return Crosscheck(
             failure=failure,
-            instances=len(self.asked),
-            steps=referee.steps,
-            error=referee.error,
-            tolerance=referee.tolerance,
-            any_algorithm=referee.any_algorithm,
+            instances=len(checked),
+            steps=checker.steps,
+            error=checker.error,
+            tolerance=checker.tolerance,
+            any_algorithm=self.any_algorithm,
             largest={
-                "steps": max(map(len, self.asked), default=0),
-                "n": max((each.n for each in self.asked), default=0),
-                "entries": max(
-                    (int(np.diff(each.rows.start).max(initial=0)) for each in self.asked), default=0
-                ),
+                "steps": max(map(len, checked), default=0),
+                "n": max((each.n for each in checked), default=0),
+                "entries": max(longest_rows, default=0),
             },
-            notices=(*self.notices, *referee.undecided[:3]),
-            _solvers=dict(referee.solvers),
-            _undecided=len(referee.undecided),
+            notices=(*self.notices, *checker.undecided[:3]),
+            _solvers=dict(checker.solvers),
+            _undecided=len(checker.undecided),
             _movements=() if failure else tuple(self.movements),
         )
+
+
+def _place(mismatch: Mismatch, source: str) -> str:
+    return source if mismatch.step is None else f"step {mismatch.step} of {source}"
+
+
+def _with_command(failure: Failure, arguments: list[str]) -> Failure:
+    return replace(failure, repeat=shlex.join(["verichase", "crosscheck", *arguments]))
+
+
+def _save(instance: Instance, folder: Path) -> Path:
+    """Save the instance under a name made from its hash. No other file is ever replaced."""
+    text = "".join(instance_json.text(instance)) + "\n"
+    stem = f"crosscheck-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    paths = (folder / f"{stem}{f'-{k}' if k else ''}.json" for k in count())
+    path = next(p for p in paths if not p.exists() or p.read_bytes() == text.encode())
+    folder.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, [text])
+    return path

@@ -1,35 +1,88 @@
-"""From a mismatch to a small input on which a new process of the candidate fails again."""
+"""Shrinking: from a wrong answer to a small input on which a new process fails in the same way."""
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from verichase.chasing.whole import Progress
+from verichase.core.arithmetic import Reals
 from verichase.core.instance import Instance
-from verichase.crosschecking.candidate import Candidate, Conversation
-from verichase.crosschecking.process import Misbehaviour
-from verichase.crosschecking.promises import Promises
-from verichase.crosschecking.referee import Mismatch, Referee
+from verichase.core.rows import Row
+from verichase.core.sparse import chunks
+from verichase.crosschecking.candidate import Candidate, Connection
+from verichase.crosschecking.checks import Checker, Mismatch
+from verichase.crosschecking.process import ProtocolError
+from verichase.crosschecking.suite import Restrictions
 from verichase.search.descent import Spent, descend
 from verichase.search.drafts import Draft
 
 # The work is counted and not timed, so that the same seed gives the same counterexample.
-_TRIALS, _LAUNCHES, _ROWS = 500, 30, 50_000  # a long row, or a long answer, counts as several
+_MAX_TRIALS, _MAX_LAUNCHES = 500, 30
+_MAX_ROWS = 50_000  # a long row, or a long answer, counts as several
+
+
+@dataclass(frozen=True)
+class BodyDraft:
+    """An instance with whole bodies that is cheap to edit, as `Draft` is for single rows."""
+
+    header: Instance  # gives the weights, eps and the box
+    rows: list[list[Row]]  # for each step, all the rows of its body
+
+    @property
+    def weights(self) -> Reals:
+        return self.header.weights
+
+    def instance(self) -> Instance:
+        header = self.header
+        return Instance(self.rows, weights=header.weights, eps=header.eps, box=header.written_box())
+
+    def through(self, step: int | None) -> "BodyDraft":
+        """The draft without the bodies after this step. None stands for `start`."""
+        return replace(self, rows=[] if step is None else self.rows[: step + 1])
+
+    def shortcut(self, before: Reals) -> "BodyDraft":
+        """The last body alone."""
+        return replace(self, rows=self.rows[-1:])
+
+    def simpler(self) -> Iterator["BodyDraft"]:
+        """Versions with fewer bodies, with one row fewer, with no box, or with unit weights."""
+        bodies, header = self.rows, self.header
+        for low, high in chunks(len(bodies)):
+            yield replace(self, rows=bodies[:low] + bodies[high:])
+        for t, body in enumerate(bodies):
+            for k in range(len(body) if len(body) > 1 else 0):
+                yield replace(self, rows=[*bodies[:t], body[:k] + body[k + 1 :], *bodies[t + 1 :]])
+        if header.has_box:
+            yield replace(self, header=Instance(weights=header.weights, eps=header.eps))
+        if (header.weights != 1).any():
+            yield replace(self, header=header.replace(unit_weights=True))
+
+
+Drafts: TypeAlias = list[Draft | BodyDraft]
+
+
+def draft_of(instance: Instance, *, bodies: bool) -> Draft | BodyDraft:
+    return BodyDraft(instance, list(instance)) if bodies else Draft.of(instance)
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
-    """Instances that go to one process in turn. The last ends with the step that fails."""
+class FailingInput:
+    """Instances that are sent to one process in turn. The last ends with the step that fails.
 
-    drafts: list[Draft]
+    There are two of them if the first leaves state behind that breaks the second.
+    """
+
+    drafts: Drafts
     mismatch: Mismatch
     stderr: str = ""
 
     @classmethod
-    def cut(cls, drafts: list[Draft], mismatch: Mismatch, stderr: str = "") -> "Case":
+    def cut(cls, drafts: Drafts, mismatch: Mismatch, stderr: str = "") -> "FailingInput":
+        """These drafts, without the steps that come after the mismatch."""
         return cls([*drafts[:-1], drafts[-1].through(mismatch.step)], mismatch, stderr)
 
-    def simpler(self) -> Iterator[list[Draft]]:
+    def simpler(self) -> Iterator[Drafts]:
         *earlier, last = self.drafts
         if last.rows and self.mismatch.before is not None:
             shortcut = last.shortcut(self.mismatch.before)
@@ -40,86 +93,91 @@ class Case:
                 yield [*self.drafts[:k], edited, *self.drafts[k + 1 :]]
 
 
-def parting(conversation: Conversation, steps: int) -> Mismatch | None:
-    """End a conversation that went well. Any further output is charged to its last step."""
+def trailing_output(connection: Connection, steps: int) -> Mismatch | None:
+    """End the candidate's input. Anything that it still prints is a fault of the last step."""
     try:
-        conversation.process.finish()
-    except Misbehaviour as error:
+        connection.process.finish()
+    except ProtocolError as error:
         return Mismatch(error.condition, str(error), steps - 1 if steps else None)
     return None
 
 
 class Shrinker:
+    """Runs new processes of a candidate on smaller inputs, within the limits above."""
+
     def __init__(
-        self, candidate: Candidate, like: Referee, promises: Promises, progress: Progress
+        self, candidate: Candidate, checker: Checker, restrictions: Restrictions, progress: Progress
     ) -> None:
-        self._candidate, self._promises, self._progress = candidate, promises, progress
-        # Every mismatch is confirmed at high precision, so the quick engine is as good here.
-        self._referee = type(like)(like.tolerance, like.any_algorithm, "newton")
-        self._shared: Conversation | None = None
+        self._candidate, self._restrictions, self._progress = candidate, restrictions, progress
+        # A new checker keeps the trials out of the report's totals. It can be the quick one, since
+        # every mismatch is confirmed at 60 digits.
+        self._checker = type(checker)(checker.tolerance, quick=True)
+        self._connection: Connection | None = None  # shared by the trials, while that is safe
         self._trials = self._launches = self._rows = 0
 
-    def isolate(self, seen: Case, earlier: list[Instance]) -> Case | None:
+    def reproduce(self, seen: FailingInput, earlier: list[Instance]) -> FailingInput | None:
         """The failure in a new process: alone if possible, or else after one of `earlier`."""
         if not earlier:
             return seen
         # State is most likely left by the latest instance, the latest of this size, or the first.
         alike = [each for each in earlier if each.n == len(seen.drafts[0].weights)]
         suspects = dict.fromkeys([earlier[-1], *alike[-1:], earlier[0]])
-        attempts = [seen.drafts, *([self._referee.draft(each), *seen.drafts] for each in suspects)]
-        return next(filter(None, map(self._afresh, attempts)), None)
+        drafts = [draft_of(each, bodies=self._candidate.bodies) for each in suspects]
+        attempts = [seen.drafts, *([draft, *seen.drafts] for draft in drafts)]
+        return next(filter(None, map(self._run_in_new_process, attempts)), None)
 
-    def shrink(self, case: Case) -> Case:
+    def shrink(self, failing: FailingInput) -> FailingInput:
         """Take any simpler input that breaks the same condition, until there is none."""
-        if case.mismatch.condition == "timeout":  # each success would cost the whole wait again
-            return case
+        condition = failing.mismatch.condition
+        if condition == "timeout":  # each success would cost the whole wait again
+            return failing
 
-        def attempt(drafts: list[Draft]) -> Case | None:
-            found = self._try(drafts)
-            return found if found and found.mismatch.condition == case.mismatch.condition else None
+        def attempt(drafts: Drafts) -> FailingInput | None:
+            found = self._trial(drafts)
+            return found if found and found.mismatch.condition == condition else None
 
         try:
-            best = descend(case, Case.simpler, attempt)
+            best = descend(failing, FailingInput.simpler, attempt)
         finally:
-            self._hang_up()
-        return case if best is case else self._afresh(best.drafts) or case
+            self._disconnect()
+        return failing if best is failing else self._run_in_new_process(best.drafts) or failing
 
-    def _try(self, drafts: list[Draft]) -> Case | None:
+    def _trial(self, drafts: Drafts) -> FailingInput | None:
         instances = [draft.instance() for draft in drafts]
-        if any(map(self._promises.broken_by, instances)):
+        if any(map(self._restrictions.broken_by, instances)):
             return None
-        self._progress("shrinking", self._trials, _TRIALS)
+        self._progress("shrinking", self._trials, _MAX_TRIALS)
         self._trials += 1
         self._rows += sum(len(i) * (1 + i.n // 30) + len(i.rows.index) // 8 for i in instances)
-        if self._trials > _TRIALS or self._launches > _LAUNCHES or self._rows > _ROWS:
+        if self._trials > _MAX_TRIALS or self._launches > _MAX_LAUNCHES or self._rows > _MAX_ROWS:
             raise Spent
-        self._shared = self._shared or self._launch()
-        found = self._play(self._shared, drafts)
+        self._connection = self._connection or self._launch()
+        found = self._run(self._connection, drafts)
         # A process is used again unless it gave no point, or keeps state between instances.
         if len(drafts) > 1 or (found and found.mismatch.candidate is None):
-            self._hang_up()
+            self._disconnect()
         if found and found.mismatch.condition == "timeout":
             raise Spent
         return found
 
-    def _afresh(self, drafts: list[Draft]) -> Case | None:
-        with closing(self._launch()) as conversation:
-            found = self._play(conversation, drafts)
-            if not found and (mismatch := parting(conversation, len(drafts[-1].rows))):
-                found = Case(drafts, mismatch)
-        return found and Case(found.drafts, found.mismatch, conversation.process.stderr)
+    def _run_in_new_process(self, drafts: Drafts) -> FailingInput | None:
+        with closing(self._launch()) as connection:
+            found = self._run(connection, drafts)
+            if not found and (mismatch := trailing_output(connection, len(drafts[-1].rows))):
+                found = FailingInput(drafts, mismatch)
+        return found and replace(found, stderr=connection.process.stderr)
 
-    def _play(self, conversation: Conversation, drafts: list[Draft]) -> Case | None:
+    def _run(self, connection: Connection, drafts: Drafts) -> FailingInput | None:
         for k, instance in enumerate(draft.instance() for draft in drafts):
-            if mismatch := self._referee.replay(instance, conversation.points(instance)):
-                return Case.cut(drafts[: k + 1], mismatch)
+            if mismatch := self._checker.replay(instance, connection.points(instance)):
+                return FailingInput.cut(drafts[: k + 1], mismatch)
         return None
 
-    def _launch(self) -> Conversation:
+    def _launch(self) -> Connection:
         self._launches += 1
-        return Conversation(self._candidate)
+        return Connection(self._candidate)
 
-    def _hang_up(self) -> None:
-        if self._shared:
-            self._shared.close()
-        self._shared = None
+    def _disconnect(self) -> None:
+        if self._connection:
+            self._connection.close()
+        self._connection = None

@@ -1,82 +1,146 @@
-"""What a candidate is asked: instances with one row at each step, and right-hand sides of 1."""
+"""The instances that a candidate is sent: the default suite, or those that the user gave.
+
+Every row has the right-hand side 1. There is one row at each step, unless whole bodies are sent.
+"""
 
 import math
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.whole import Progress, chase
-from verichase.core.arithmetic import Array
-from verichase.core.errors import EmptyBodyError, InconclusiveError, InputError, located, quoted
+from verichase.core.arithmetic import Reals
+from verichase.core.errors import (
+    EmptyBodyError,
+    InconclusiveError,
+    InputError,
+    located,
+    quoted,
+    unknown,
+)
 from verichase.core.instance import Instance
-from verichase.core.rows import Kind
-from verichase.crosschecking import duel, large, vectors
-from verichase.crosschecking.bodies import spelled_out
-from verichase.crosschecking.candidate import Conversation
-from verichase.crosschecking.promises import Promises
+from verichase.core.rows import Kind, Row, cover, pack, zero
+from verichase.crosschecking import vectors
+from verichase.crosschecking.candidate import Connection
+from verichase.crosschecking.process import ProtocolError
 from verichase.duality.offline import Plan
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
-from verichase.generators.game import play
+from verichase.generators.game import Answer, Game, Played, Program, play
 from verichase.search.drafts import Draft
 
-_TAME = 1e3  # coefficients within this factor of 1 need no care from any algorithm
-_FASTEST = 1e3  # the largest coefᵢ / wᵢ in a default instance
+_MODERATE = 1e3  # coefficients within this factor of 1 need no care from any algorithm
+_MAX_RATE = 1e3  # the largest coefᵢ / wᵢ in a default instance
 
 
-class Question(NamedTuple):
-    source: str
+@dataclass(frozen=True)
+class Restrictions:
+    """Limits on the input, chosen with --only, for a candidate that handles a special case."""
+
+    unit_weights: bool = False
+    zero_one: bool = False  # every coefficient is 1
+    no_zero_rows: bool = False
+
+    @classmethod
+    def named(cls, only: str | Iterable[str]) -> "Restrictions":
+        """The restrictions with these names, which one string may list with commas."""
+        known = {each.name.replace("_", "-"): each.name for each in fields(cls)}
+        names = only.replace(",", " ").split() if isinstance(only, str) else list(only)
+        for name in names:
+            if name not in known:
+                raise unknown("restriction", name, known)
+        return cls(**{known[name]: True for name in names})
+
+    @property
+    def names(self) -> list[str]:
+        return [name.replace("_", "-") for name, holds in vars(self).items() if holds]
+
+    def broken_by(self, instance: Instance) -> list[str]:
+        """The names of the restrictions that the instance does not meet."""
+        rows = instance.rows
+        broken = Restrictions(
+            unit_weights=bool((instance.weights != 1).any()),
+            zero_one=bool((rows.coef != 1).any()),
+            no_zero_rows=bool((rows.kind == Kind.ZERO).any()),
+        )
+        return [name for name in self.names if name in broken.names]
+
+    def imposed(self, instance: Instance) -> Instance:
+        """The instance, changed as far as it takes to meet the restrictions."""
+        if not self.broken_by(instance):
+            return instance
+        steps = (
+            [
+                replace(row, coef=np.ones(len(row.coef))) if self.zero_one else row
+                for row in rows
+                if row.kind != Kind.ZERO or not self.no_zero_rows
+            ]
+            for rows in instance
+        )
+        changed = Instance(
+            filter(None, steps),
+            weights=instance.weights,
+            eps=instance.eps,
+            box=instance.written_box(),
+        )
+        return changed.replace(unit_weights=self.unit_weights)
+
+
+class Case(NamedTuple):
+    """One instance to check the candidate on."""
+
+    source: str  # where it comes from, for the report
     instance: Instance
-    quick: bool = False  # too large for the cvxpy reference, so the closed form serves
-    points: Iterator[Array] | None = None  # the answers, if an adversary has already had them
-    plan: Plan | None = None  # that adversary's
+    quick: bool = False  # whether it is too large for cvxpy, so that the closed form serves
+    points: Iterator[Reals] | None = None  # the answers, if they were given during a game
+    plan: Plan | None = None  # the adversary's own offline plan, which helps to find the optimum
 
 
 @dataclass(frozen=True)
 class Suite:
-    """The default questions. Each larger kind comes only once the smaller ones are answered."""
+    """The default suite: the vectors, random instances, and then large ones or adversaries."""
 
     examples: int
     seed: int
     any_algorithm: bool
     bodies: bool
-    promises: Promises
+    restrictions: Restrictions
     progress: Progress
 
-    def questions(self, conversation: Conversation) -> Iterator[Question]:
+    def cases(self, connection: Connection) -> Iterator[Case]:
+        """Each case is made only when the earlier ones have passed. Games use `connection`."""
         if not self.bodies:
             yield from self._vectors()
         self.progress("drawing instances", 0, 1)
         drawn = self._random() if self.examples else []
         for k, instance in enumerate(drawn):
             self.progress("random instances", k, len(drawn))
-            yield Question(f"random instance {k} of seed {self.seed}", instance)
+            yield Case(f"random instance {k} of seed {self.seed}", instance)
         if not self.examples:
             return
-        steps = min(large.LONGEST, 220 * self.examples)
+        steps = min(LONGEST_RUN, 220 * self.examples)
         if self.any_algorithm or self.bodies:
-            yield from self._adversaries(conversation, steps)
+            yield from self._adversaries(connection, steps)
         else:
-            for source, instance in large.instances(steps, self.seed):
-                yield Question(source, self.promises.imposed(instance), quick=True)
+            for source, instance in large_instances(steps, self.seed):
+                yield Case(source, self.restrictions.imposed(instance), quick=True)
 
     @property
-    def _wide(self) -> bool:
-        """Whether numerical traps are set. Unit weights leave no way to make them fair."""
-        return not (self.any_algorithm or self.bodies or self.promises.unit_weights)
+    def _extreme(self) -> bool:
+        """Whether to send extreme coefficients. That needs weights that can be scaled to match."""
+        return not (self.any_algorithm or self.bodies or self.restrictions.unit_weights)
 
-    def _vectors(self) -> Iterator[Question]:
+    def _vectors(self) -> Iterator[Case]:
         for vector in vectors.load():
             instance, coef = vector.recording.instance, vector.recording.instance.rows.coef
-            tame = ((coef >= 1 / _TAME) & (coef <= _TAME)).all()
-            if (self._wide or tame) and not self.promises.broken_by(instance):
-                yield Question(
-                    f"vector {vector.name} (written to catch {vector.catches})", instance
-                )
+            moderate = ((coef >= 1 / _MODERATE) & (coef <= _MODERATE)).all()
+            if (self._extreme or moderate) and not self.restrictions.broken_by(instance):
+                yield Case(f"vector {vector.name} (written to catch {vector.catches})", instance)
 
     def _random(self) -> list[Instance]:
         from hypothesis.strategies import integers, one_of
@@ -84,49 +148,42 @@ class Suite:
         from verichase.search.seeded import explore
         from verichase.strategies import bodies, boxes, falling, fights, halfspaces, thresholds
 
-        wide, promises, drawn = self._wide, self.promises, list[Instance]()
+        wide, impose, drawn = self._extreme, self.restrictions.imposed, list[Instance]()
         if self.bodies:
-            explore(
-                bodies(wide=False) | boxes(wide=False),
-                drawn.append,
-                examples=self.examples,
-                seed=self.seed,
-            )
-            kept = (promises.imposed(spelled_out(each, room=1e-3)) for each in drawn)
-            return [each for each in kept if _has_points(each)]
-        families = [
-            halfspaces(wide=wide),
-            integers(0, 2**32).map(lambda key: _long_run(key, wide)),
-            fights(wide=wide),
-            *([falling(), thresholds()] if wide else []),
-        ]
+            families = [bodies(wide=False), boxes(wide=False)]
+        else:
+            dense = integers(0, 2**32).map(lambda seed: _dense_instance(seed, wide))
+            families = [halfspaces(wide=wide), dense, fights(wide=wide)]
+            families += [falling(), thresholds()] if wide else []
         explore(one_of(families), drawn.append, examples=self.examples, seed=self.seed)
-        return [promises.imposed(_in_fair_units(instance)) for instance in drawn]
+        if self.bodies:
+            whole = (impose(_with_whole_bodies(each, room=1e-3)) for each in drawn)
+            return list(filter(_is_chaseable, whole))
+        return [impose(_with_scaled_weights(each)) for each in drawn]
 
-    def _adversaries(self, conversation: Conversation, steps: int) -> Iterator[Question]:
+    def _adversaries(self, connection: Connection, steps: int) -> Iterator[Case]:
         """Each plays the candidate, and then the reference, so both meet their own worst case."""
         from verichase.search.adversary import hidden_plan
 
-        for program in duel.programs(self.promises, steps):
+        for program in _adversary_programs(self.restrictions, steps):
             moves = " and ".join(move.kind for move in program.moves)
             source = f"the adversary that plays {moves} at d = {program.d}"
-            game = duel.Duel(conversation, program)
-            yield Question(
-                source, game.played.instance, True, game.points(), hidden_plan(game.played)
-            )
+            game = _RecordedGame(connection, program)
+            plan = hidden_plan(game.played)
+            yield Case(source, game.played.instance, quick=True, points=game.points(), plan=plan)
             if not self.bodies:
-                played = play(program)
-                yield Question(
-                    f"{source}, against the reference",
-                    played.instance,
-                    True,
-                    None,
-                    hidden_plan(played),
-                )
+                played, source = play(program), f"{source}, against the reference"
+                yield Case(source, played.instance, quick=True, plan=hidden_plan(played))
 
 
-def _has_points(instance: Instance) -> bool:
-    """Making every coefficient 1 can leave a body empty, or so nearly that no algorithm ends."""
+# Random instances
+
+
+def _is_chaseable(instance: Instance) -> bool:
+    """Whether no body is empty, or so nearly empty that the reference needs many projections.
+
+    Setting every coefficient to 1, for the restriction zero-one, can make it so.
+    """
     try:
         chase(instance, engine="newton", max_projections=1000)
     except (EmptyBodyError, InconclusiveError):
@@ -134,22 +191,22 @@ def _has_points(instance: Instance) -> bool:
     return True
 
 
-def _in_fair_units(instance: Instance) -> Instance:
-    """Scaling all the weights changes no step, only the unit of the multipliers.
+def _with_scaled_weights(instance: Instance) -> Instance:
+    """The instance with all its weights scaled up, so that no coefᵢ / wᵢ is very large.
 
-    Choose it so that a multiplier which is right to an absolute 2e-12, where SciPy's root
-    finders stop by default, meets the tolerance.
+    This changes no step, only the unit of the multipliers. A multiplier that is right to an
+    absolute 2e-12, where SciPy's root finders stop by default, then meets the tolerance.
     """
     rate = (instance.rows.coef / instance.weights[instance.rows.index]).max()
-    if rate <= _FASTEST:
+    if rate <= _MAX_RATE:
         return instance
-    weights = instance.weights * 10.0 ** math.ceil(math.log10(rate / _FASTEST))
+    weights = instance.weights * 10.0 ** math.ceil(math.log10(rate / _MAX_RATE))
     return Instance(instance, weights=weights, eps=instance.eps)
 
 
-def _long_run(key: int, wide: bool) -> Instance:
+def _dense_instance(seed: int, wide: bool) -> Instance:
     """What the strategies seldom draw: many steps, many non-zeros, and numbers with all digits."""
-    rng = np.random.default_rng(key)
+    rng = np.random.default_rng(seed)
     n, decades = int(rng.integers(4, 25)), rng.choice([0.5, 1, 3] if wide else [0.5])
     density = rng.uniform(0.2, 1)
     rows = []
@@ -161,20 +218,133 @@ def _long_run(key: int, wide: bool) -> Instance:
     return Draft(weights.tolist(), rng.uniform(0.05, 1), rows).instance()
 
 
-def own(given: Any, unit_weights: bool, suite: Suite) -> list[Question]:
-    """The user's instances or files, or a single one. All are read before any is asked."""
-    single = isinstance(given, Instance | str) or not isinstance(given, Iterable)
-    questions = [_fed(each, unit_weights, suite) for each in ([given] if single else given)]
-    if not questions:
+# Large instances, for the faults that small ones cannot show
+
+
+LONGEST_RUN = 66_000  # steps, which is past a 16-bit counter
+_LONGEST_ROW, _MOST_COORDINATES = 5000, 70_000
+_BUSY_STEPS = 4000  # after these, most rows are already satisfied and cost a candidate little
+
+
+def large_instances(steps: int, seed: int) -> Iterator[tuple[str, Instance]]:
+    """The three large instances, each with its description."""
+    random = np.random.default_rng(seed)
+    yield f"rows of {_LONGEST_ROW:,} entries", _long_rows(random)
+    yield f"{_MOST_COORDINATES:,} coordinates", _high_indices(random)
+    yield f"a run of {steps:,} steps", _many_steps(steps, random)
+
+
+def _uniform(random: np.random.Generator, count: int) -> Reals:
+    return random.uniform(0.5, 2, count).round(3)
+
+
+def _long_rows(random: np.random.Generator) -> Instance:
+    """A long row of each kind, every one of which has to move all its coordinates."""
+    n = _LONGEST_ROW
+    rows = [cover({0: 0.5}), cover({1: 0.5}), zero([0, 1]), cover(_uniform(random, n))]
+    rows += [cover({0: 0.5}), cover({1: 0.5}), pack(8 * _uniform(random, n)), zero(range(n))]
+    return Instance([*rows, cover({n - 1: 1, 0: 1})], weights=_uniform(random, n))
+
+
+def _high_indices(random: np.random.Generator) -> Instance:
+    """Indices on both sides of the limits of 8 and 16 bits, and some that wrap onto others."""
+    index = [5, 127, 128, 255, 256, 261, 32_767, 32_768, 65_535, 65_536, 65_541]
+    index.append(_MOST_COORDINATES - 1)
+
+    def terms(part: slice, scale: float = 1) -> dict[int, float]:
+        return dict(zip(index[part], (scale * _uniform(random, len(index))).tolist(), strict=False))
+
+    rows = [cover(terms(slice(None))), cover(terms(slice(9, None))), cover(terms(slice(6)))]
+    rows += [pack(terms(slice(None), 8)), zero(index[-3:]), cover(terms(slice(8, None)))]
+    return Instance(rows, weights=_uniform(random, _MOST_COORDINATES))
+
+
+def _many_steps(steps: int, random: np.random.Generator) -> Instance:
+    """A long run on few coordinates, for counters that overflow and errors that build up."""
+    n, rows = 8, list[Row]()
+    kinds = random.choice([Kind.COVER, Kind.PACK, Kind.ZERO], steps, p=[0.55, 0.42, 0.03])
+    for t in range(steps):
+        if t < _BUSY_STEPS or t % 19 == 0:
+            kind, index = Kind(kinds[t]), np.sort(random.permutation(n)[: random.integers(1, 4)])
+            coef = _uniform(random, len(index)) * (3 if kind == Kind.PACK else 1)
+            rows.append(Row(kind, index.astype(np.int32), coef if kind else np.ones(len(index))))
+            satisfied = Row(kind, rows[-1].index, rows[-1].coef * 2.0**kind)
+        else:
+            rows.append(satisfied)
+    return Instance(rows, weights=_uniform(random, n))
+
+
+# Adversaries, for the modes that compare ratios
+
+_LONGEST_GAME = 4000  # steps
+
+
+def _adversary_programs(restrictions: Restrictions, steps: int) -> Iterator[Program]:
+    """Each simple adversary that keeps an offline plan of its own, on short and on long rows."""
+    from verichase.search import tuning  # it imports Hypothesis
+
+    for d, eps in ((2, 1.0), (64, 0.5)):
+        setting = Program((), max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8)), eps, d)
+        for program in tuning.transplanted(setting, d):
+            kinds = tuning.family(program)
+            if program.has_plan and (kinds == {"retire"} or not restrictions.zero_one):
+                yield tuning.more_patient(program) if "push" in kinds else program
+
+
+class _RecordedGame:
+    """An adversary's game against the candidate, with the answers kept for checking afterwards.
+
+    The adversary chooses each row after seeing the last answer, so the instance is known only when
+    the game is over.
+    """
+
+    def __init__(self, connection: Connection, program: Program) -> None:
+        self._connection, self._answers = connection, list[Reals]()
+        self._error: ProtocolError | None = None
+        with np.errstate(all="ignore"):
+            self.played: Played = Game(program, self._start).played()
+
+    def points(self) -> Iterator[Reals]:
+        """The answers in order, and then the error that ended the game, if there was one."""
+        yield from self._answers
+        if self._error:
+            raise self._error
+
+    def _start(self, header: Instance) -> Answer:
+        with suppress(InconclusiveError):
+            self._record(lambda: self._connection.start(header))
+        return lambda row: self._record(lambda: self._connection.answer([row]))
+
+    def _record(self, ask: Callable[[], Reals]) -> Reals:
+        try:
+            if self._error is None:
+                self._answers.append(ask())
+                return self._answers[-1]
+        except ProtocolError as error:
+            self._error = error
+        raise InconclusiveError("the candidate gave no point")  # this ends the game
+
+
+# The user's own instances
+
+
+def users_cases(
+    given: Iterable[Instance | PathName] | Instance | PathName, unit_weights: bool, suite: Suite
+) -> list[Case]:
+    """The cases for the user's instances or files. All are read before any is sent."""
+    if isinstance(given, Instance | str) or not isinstance(given, Iterable):
+        given = [given]
+    cases = [_users_case(each, unit_weights, suite) for each in given]
+    if not cases:
         raise InputError("instances is empty, so nothing would be checked")
-    for source, instance, *_ in questions:
-        if broken := suite.promises.broken_by(instance):
-            raise InputError(f"{source}: it does not keep the promise {broken[0]}")
-    return questions
+    for source, instance, *_ in cases:
+        if broken := suite.restrictions.broken_by(instance):
+            raise InputError(f"{source}: it does not meet the restriction {broken[0]}")
+    return cases
 
 
-def _fed(given: Instance | PathName, unit_weights: bool, suite: Suite) -> Question:
-    """The rows that the reference feeds to the algorithm of Section 3 on the user's instance."""
+def _users_case(given: Instance | PathName, unit_weights: bool, suite: Suite) -> Case:
+    """The rows that the reference feeds to Section 3 on this instance, or else its whole bodies."""
     if isinstance(given, Instance):
         source, instance = repr(given), given.replace(unit_weights=unit_weights)
     elif isinstance(given, str | os.PathLike):
@@ -184,7 +354,7 @@ def _fed(given: Instance | PathName, unit_weights: bool, suite: Suite) -> Questi
     with located(source, only=EmptyBodyError):
         if suite.bodies:
             require_feasible(instance)
-            return Question(source, spelled_out(instance))
+            return Case(source, _with_whole_bodies(instance))
         record = chase(instance, engine="newton", progress=suite.progress).record
     rows = []
     for t in np.flatnonzero(record.sparsity).tolist():  # an empty row asks nothing
@@ -193,4 +363,22 @@ def _fed(given: Instance | PathName, unit_weights: bool, suite: Suite) -> Questi
     with located(f"{source}: after dividing each row by its rhs"):
         fed = Draft(record.weights.tolist(), float(record.eps), rows).instance()
     fed.notices = instance.notices
-    return Question(source, fed)
+    return Case(source, fed)
+
+
+def _with_whole_bodies(instance: Instance, room: float = 0) -> Instance:
+    """The instance in which each step lists all the rows that hold then, divided by their rhs.
+
+    The division can leave a tight body empty by a rounding error. `room` relaxes each row by that
+    share.
+    """
+    live: list[tuple[int, Row]] = []
+    bodies = []
+    for t, arriving in enumerate(instance):
+        live += [(t + (row.lasts or len(instance)), row) for row in arriving if len(row.index)]
+        live = [(end, row) for end, row in live if end > t]
+        bodies.append([Row(r.kind, r.index, r.coef / r.rhs * (1 + r.kind * room)) for _, r in live])
+    box = instance.written_box()
+    return Instance(
+        bodies, weights=instance.weights, eps=instance.eps, box=box, notices=instance.notices
+    )

@@ -1,7 +1,8 @@
-"""A program that speaks the protocol for a Python class, so that its crash or hang stays apart.
+"""The program that runs a candidate's Python class, and speaks the protocol on its behalf.
 
-The first line of input says where the class is, and is answered with null or with the reason
-why it cannot be loaded.
+It has a process of its own, so that a crash or a hang in the class cannot stop the crosscheck. The
+first line of input says where the class is. The answer to it is null, or else the reason why the
+class cannot be loaded.
 """
 
 import json
@@ -9,6 +10,7 @@ import os
 import pickle
 import sys
 import traceback
+from collections.abc import Callable
 from typing import Any
 
 from verichase.core.errors import InputError
@@ -42,27 +44,31 @@ def main() -> None:
             below_here = error.__traceback__ and error.__traceback__.tb_next
             traceback.print_exception(type(error), error, below_here)
             sys.exit(1)
-        print(json.dumps({"x": x}, default=_plain), file=answers)
+        print(json.dumps({"x": x}, default=_to_json), file=answers)
 
 
 def _arguments(row: dict[str, Any]) -> tuple[str, list[int], list[float]]:
+    """A row of the protocol as the (op, index, coef) that the class takes."""
     return row["op"], row["index"], row.get("coef", [1.0] * len(row["index"]))
 
 
-def _load(greeting: dict[str, Any]) -> Any:
-    if "pickle" in greeting:
+def _load(location: dict[str, str]) -> Callable[..., Any]:
+    """The class, from its pickle or from its name."""
+    build: object
+    if "pickle" in location:
         try:
-            return pickle.loads(bytes.fromhex(greeting["pickle"]))
+            build = pickle.loads(bytes.fromhex(location["pickle"]))
         except Exception as error:
             raise InputError(f"the class cannot be loaded in a new process: {error}") from None
-    build = resolve(greeting["reference"])
-    if not callable(build):
-        raise InputError(f"{greeting['reference']} is not a class")
+    else:
+        build = resolve(location["reference"])
+    if not callable(build):  # only a name can lead to something else
+        raise InputError(f"{location['reference']} is not a class")
     return build
 
 
-def _plain(value: Any) -> Any:
-    """Arrays and numbers of any library. Anything else is sent as text, to be refused."""
+def _to_json(value: object) -> object:
+    """Convert an array or a number of any library. Anything else becomes text, to be refused."""
     if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
         return listed
     return float(value) if hasattr(value, "__float__") else repr(value)
