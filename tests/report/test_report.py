@@ -86,7 +86,7 @@ def test_an_applications_names_stay_text(visit, tmp_path):
 def chosen(page, frame, track=0):
     """The titles of the marks that one of the three solutions shows after an update."""
     page.locator("#update").fill(str(frame))
-    marks = page.locator("#film figure").nth(track).locator(".chosen")
+    marks = page.locator("#animation figure").nth(track).locator(".chosen")
     assert all(marks.evaluate_all("all => all.map(e => getComputedStyle(e).display != 'none')"))
     return sorted(marks.evaluate_all("all => all.map(e => e.title || e.textContent)"))
 
@@ -102,8 +102,8 @@ def test_the_tree_is_drawn_on_the_files_coordinates(visit, tmp_path):
     assert chosen(page, 2, track=1) == ["1 – 2: 50", "1 – 3: 40"]  # 90 is within 1.5 · 70
     assert chosen(page, 2, track=2) == ["1 – 3: 40", "2 – 3: 30"]
     page.locator("#update").press("ArrowLeft")
-    assert page.locator("#film output").inner_text() == "After update 2 of 3, OPT = 90"
-    one, two, three = (dot.bounding_box() for dot in page.locator("#film circle").all()[:3])
+    assert page.locator("#animation output").inner_text() == "After update 2 of 3, OPT = 90"
+    one, two, three = (dot.bounding_box() for dot in page.locator("#animation circle").all()[:3])
     assert (one["y"], two["x"]) == pytest.approx((three["y"], three["x"]))
     assert (three["y"] - two["y"]) / (three["x"] - one["x"]) == pytest.approx(3 / 4, rel=0.01)
 
@@ -112,7 +112,7 @@ def test_the_loads_are_drawn_to_scale(visit, tmp_path):
     jobs = [("insert", HOSTILE, {"</script>": 2}), ("insert", "b", {"m": 6}), ("delete", "b")]
     load_balancing([*jobs, ("insert", "c", {"</script>": 1})]).save_report(tmp_path / "r.html")
     page = visit(tmp_path / "r.html")
-    paper = page.locator("#film figure").first
+    paper = page.locator("#animation figure").first
     assert chosen(page, 3) == [f"{HOSTILE}: 2", "c: 1"]
     assert paper.locator(".machine > span").all_inner_texts() == ["</script>", "3", "m", "0"]
     assert chosen(page, 1) == [f"{HOSTILE}: 2", "b: 6"]
@@ -130,8 +130,8 @@ def test_a_small_matching_is_drawn_even_where_frames_are_left_out(visit, tmp_pat
     page = visit(tmp_path / "r.html")
     assert chosen(page, 1) == [f"{HOSTILE} – 1: 1"]
     assert chosen(page, 2) == [f"{HOSTILE} – 1: 1", "d – 3: 1"]
-    assert page.locator("#film figure").first.locator(".live").count() == 3
-    assert "3 of 5 updates" in page.locator("#film .thinned").inner_text()
+    assert page.locator("#animation figure").first.locator(".live").count() == 3
+    assert "3 of 5 updates" in page.locator("#animation .thinned").inner_text()
 
 
 @pytest.mark.parametrize("text", ['{"edges": []}', '<?xml version="1.0"?>', "<graph>\n</graph>"])

@@ -1,1 +1,1 @@
-"""Exact certificates: building them, and checking them with code that shares nothing else."""
+"""Exact certificates. checker.py checks them, and shares no code with the rest of the package."""

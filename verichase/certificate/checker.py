@@ -30,8 +30,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = "verichase-certificate/1"
-MOST_BYTES, MOST_COORDINATES = 2**30, 10**7
-MOST_BITS = 2**17  # of a denominator in a running sum
+MAX_BYTES, MAX_COORDINATES = 2**30, 10**7
+MAX_BITS = 2**17  # of a denominator in a running sum
 RATIONAL = re.compile(r"-?[0-9]{1,4000}(/[0-9]{1,4000}|(\.[0-9]{1,1100})?([eE][-+]?[0-9]{1,3})?)")
 
 # Most numbers here are decimals. With unlimited digits, and an error on any rounding, their sums
@@ -71,7 +71,7 @@ class Row(NamedTuple):
     last: int | None  # the last step at which it holds
 
 
-class Proved(NamedTuple):
+class ProvedBounds(NamedTuple):
     upward: Fraction
     lower_bound: Fraction
     eps: Fraction
@@ -93,7 +93,8 @@ def reciprocal(digits: str) -> Number:
     return Ratio(1, bottom) if rest else Decimal(whole).scaleb(-places, EXACT).normalize(EXACT)
 
 
-def rational(text: Any, place: str = "a number") -> Number:
+def rational(text: object, place: str = "a number") -> Number:
+    """The value of a text such as "3/8" or "1.5e3": a Decimal if it is one, or else a Ratio."""
     if type(text) is str and RATIONAL.fullmatch(text):
         top, slash, bottom = text.partition("/")
         if not slash:
@@ -104,7 +105,7 @@ def rational(text: Any, place: str = "a number") -> Number:
 
 
 def number(value: Any, place: str, *, positive: bool = False) -> Number:
-    """A number of the instance."""
+    """A number of the instance, checked to be non-negative or `positive`."""
     if type(value) is int or type(value) is Fraction:
         value = rational(str(value), place)
     if type(value) not in (Decimal, Ratio) or value < 0 or (positive and not value):
@@ -114,10 +115,12 @@ def number(value: Any, place: str, *, positive: bool = False) -> Number:
 
 @lru_cache(maxsize=2**17)
 def natural(text: str) -> int:
+    """The value of a plain whole number, or −1 for any other text."""
     return int(text) if re.fullmatch("0|[1-9][0-9]{0,17}", text) else -1
 
 
-def index(key: Any, size: int, place: str) -> int:
+def index(key: object, size: int, place: str) -> int:
+    """A key or a list entry as a whole number below `size`."""
     i = natural(str(Fraction(key) if type(key) is Decimal else key))
     if not 0 <= i < size:
         raise Malformed(f"{place}: index {key!a:.40} is out of range")
@@ -125,11 +128,13 @@ def index(key: Any, size: int, place: str) -> int:
 
 
 def require_short(total: Number, place: str) -> None:
-    if type(total) is Ratio and total.denominator.bit_length() > MOST_BITS:
-        raise Malformed(f"{place}: a denominator is over the limit of {MOST_BITS} bits")
+    """Refuse a sum whose denominator has grown so large that checking would take too long."""
+    if type(total) is Ratio and total.denominator.bit_length() > MAX_BITS:
+        raise Malformed(f"{place}: a denominator is over the limit of {MAX_BITS} bits")
 
 
-def mapping(value: Any, place: str, keys: Iterable[str] | None = None) -> dict[str, Any]:
+def mapping(value: object, place: str, keys: Iterable[str] | None = None) -> dict[str, Any]:
+    """The value, checked to be a JSON object with no key outside `keys`."""
     if not isinstance(value, dict):
         raise Malformed(f"{place}: expected an object")
     for key in () if keys is None else value.keys() - keys:
@@ -138,15 +143,17 @@ def mapping(value: Any, place: str, keys: Iterable[str] | None = None) -> dict[s
 
 
 def listed(value: Any, place: str, size: int | None = None) -> Any:
+    """The value, checked to be a list, or an iterator in its place, of this `size`."""
     is_list = isinstance(value, Iterable) and not isinstance(value, str | dict)
     require(is_list, Malformed, f"{place}: expected a list")
     require(size is None or len(value) == size, Malformed, f"{place}: expected {size} entries")
     return value
 
 
-def read_row(source: Any, n: int, t: int) -> Row:
+def read_row(value: object, n: int, t: int) -> Row:
+    """A row of the instance that arrives at step t."""
     place = f"instance step {t}"
-    source = mapping(source, place, {"cover", "pack", "zero", "rhs", "lasts"})
+    source = mapping(value, place, {"cover", "pack", "zero", "rhs", "lasts"})
     kinds = source.keys() & {"cover", "pack", "zero"}
     if len(kinds) != 1:
         raise Malformed(f"{place}: a row is one of cover, pack and zero")
@@ -163,10 +170,10 @@ def read_row(source: Any, n: int, t: int) -> Row:
 
 
 class Replay:
-    """One pass over the steps, holding only the live rows."""
+    """The state of one pass over the steps. It holds only the rows that are live, or in force."""
 
     def __init__(self, instance: dict[str, Any]) -> None:
-        self.n = n = index(instance.get("n"), MOST_COORDINATES + 1, "instance n")
+        self.n = n = index(instance.get("n"), MAX_COORDINATES + 1, "instance n")
         self.eps = number(instance.get("eps", Decimal("0.5")), "instance eps", positive=True)
         require(self.eps <= 1, Malformed, "instance eps: expected at most 1")
         weights = listed(instance.get("weights", [ONE] * n), "instance weights", n)
@@ -175,16 +182,16 @@ class Replay:
         self.box = {i: number(b, "instance box") for i, b in enumerate(box) if b is not None}
 
         self.rows: dict[int, Row] = {}  # the live ones, numbered in their order of arrival
-        self.activity: dict[int, Number] = {}
-        self.rows_with: defaultdict[int, set[int]] = defaultdict(set)
-        self.ending: defaultdict[int | None, list[int]] = defaultdict(list)
-        self.pins = [0] * n  # how many live zero rows hold each coordinate
+        self.activity: dict[int, Number] = {}  # each live row's left side at x
+        self.rows_with: defaultdict[int, set[int]] = defaultdict(set)  # rows, by coordinate
+        self.ending: defaultdict[int | None, list[int]] = defaultdict(list)  # rows, by last step
+        self.zero_rows = [0] * n  # how many live zero rows hold each coordinate
         self.x = [ZERO] * n
-        self.interval = [ZERO] * n  # the largest sum of aᵢ that ends now, or 0
+        self.interval = [ZERO] * n  # the largest sum of aᵢ over an interval that ends now, or 0
         self.upward = self.objective = ZERO
         self.arrived = 0
 
-    def move(self, t: int, changes: Any) -> set[int]:
+    def move(self, t: int, changes: object) -> set[int]:
         """Make one step of the path, and return the rows that it touches."""
         touched: set[int] = set()
         place = f"path step {t}"
@@ -201,7 +208,8 @@ class Replay:
                 touched.add(j)
         return touched
 
-    def admit(self, t: int, row: Row) -> int:
+    def add_row(self, t: int, row: Row) -> int:
+        """Add a row that arrives at step t, and return its number."""
         j, self.arrived = self.arrived, self.arrived + 1
         self.rows[j] = row
         self.activity[j] = sum([c * self.x[i] for i, c in row.coef.items()])
@@ -209,7 +217,7 @@ class Replay:
         for i in row.coef if row.last != t else ():
             self.rows_with[i].add(j)
         for i in row.coef if row.kind == "zero" else ():
-            self.pins[i], self.interval[i] = self.pins[i] + 1, ZERO
+            self.zero_rows[i], self.interval[i] = self.zero_rows[i] + 1, ZERO
         return j
 
     def require_met(self, t: int, j: int) -> None:
@@ -218,12 +226,11 @@ class Replay:
         if activity < rhs if kind == "cover" else activity > (1 + self.eps) * rhs:
             raise Invalid(f"path step {t}: the point violates {kind} row {j}")
 
-    def price(self, t: int, multipliers: Any) -> None:
-        """Add one step of the dual."""
+    def add_multipliers(self, t: int, multipliers: object) -> None:
+        """Add one step of the dual to the objective, and check the intervals that end there."""
         place = f"dual step {t}"
-        multipliers = mapping(multipliers, place, {"rows", "box"})
         a: dict[int, Number] = {}
-        for part, given in multipliers.items():
+        for part, given in mapping(multipliers, place, {"rows", "box"}).items():
             for key, text in mapping(given, place).items():
                 j, y = index(key, 10**18, place), rational(text, place)
                 row = self.rows.get(j)
@@ -237,29 +244,30 @@ class Replay:
                 for i, c in row.coef.items():
                     a[i] = a[i] + y * c if i in a else y * c
         for i, term in a.items():
-            if not self.pins[i]:
+            if not self.zero_rows[i]:
                 load = self.interval[i] + term
                 self.interval[i] = load if load > 0 else ZERO
                 if load > self.w[i]:
                     raise Invalid(f"{place}: an interval's load on coordinate {i} exceeds w")
 
-    def retire(self, t: int) -> None:
+    def drop_rows(self, t: int) -> None:
+        """Forget the rows whose last step is t."""
         for j in self.ending.pop(t, ()):
             row = self.rows.pop(j)
             del self.activity[j]
             for i in row.coef.keys() & self.rows_with.keys():
                 self.rows_with[i].discard(j)
             for i in row.coef if row.kind == "zero" else ():
-                self.pins[i] -= 1
+                self.zero_rows[i] -= 1
 
 
-def confirm(document: Any) -> Proved:
+def confirm(document: object) -> ProvedBounds:
     """Check a parsed certificate. Its three lists may be iterators: each is read once."""
     with localcontext(EXACT):
         return _confirm(document)
 
 
-def _confirm(document: Any) -> Proved:
+def _confirm(document: Any) -> ProvedBounds:
     found = mapping(document, "the file").get("format")
     require(found == FORMAT, Malformed, f"format is {found!a:.40}; expected {FORMAT!r}")
     keys = {"format", "instance", "path", "dual", "upward", "lower_bound"}
@@ -280,14 +288,14 @@ def _confirm(document: Any) -> Proved:
         )
         touched = replay.move(t, changes)
         for source in step if isinstance(step, list) else [step]:
-            touched.add(replay.admit(t, read_row(source, replay.n, t)))
+            touched.add(replay.add_row(t, read_row(source, replay.n, t)))
         for j in sorted(touched):
             replay.require_met(t, j)
-        replay.price(t, multipliers)
-        replay.retire(t)
+        replay.add_multipliers(t, multipliers)
+        replay.drop_rows(t)
     require(replay.upward == upward, Invalid, "upward is not the path's upward movement")
     require(replay.objective == bound, Invalid, "lower_bound is not the dual's objective")
-    return Proved(Fraction(upward), Fraction(bound), Fraction(replay.eps), t + 1)
+    return ProvedBounds(Fraction(upward), Fraction(bound), Fraction(replay.eps), t + 1)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -314,11 +322,12 @@ def _chunks(file: BufferedReader) -> Iterator[bytes]:
     stream, size = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file, 0
     while chunk := stream.read(2**20):
         size += len(chunk)
-        require(size <= MOST_BYTES, Malformed, f"is over the limit of {MOST_BYTES:,} bytes")
+        require(size <= MAX_BYTES, Malformed, f"is over the limit of {MAX_BYTES:,} bytes")
         yield chunk
 
 
 def load(path: str | Path) -> Any:
+    """Read and parse a certificate file, which may be gzipped."""
     try:
         with Path(path).open("rb") as file:
             if file.seekable():  # measure it before any of it is kept

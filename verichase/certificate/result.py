@@ -1,10 +1,10 @@
-"""The checker's answer as a result object."""
+"""`check`, which gives a certificate to the independent checker, and its result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
-from os import PathLike, fspath
+from os import fspath
 from typing import Any
 
 import gmpy2
@@ -13,9 +13,9 @@ from rich.console import Group, RenderableType
 from verichase.certificate import checker
 from verichase.core.arithmetic import nine_digits
 from verichase.core.errors import InputError
-from verichase.display.result import Result
-from verichase.display.terminal import STYLES, table, text
+from verichase.display.terminal import STYLES, Result, table, text
 from verichase.display.wording import counted
+from verichase.formats.files import PathName
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +67,8 @@ class CheckResult(Result):
         return {"ok": self.ok, "reason": self.reason, "steps": self.steps, **texts}
 
 
-def judge(document: Callable[[], Any], name: str) -> CheckResult:
+def run_checker(document: Callable[[], object], name: str) -> CheckResult:
+    """Check the certificate that `document()` returns. A malformed one is an InputError."""
     try:
         return CheckResult(*checker.confirm(document()))
     except checker.Invalid as error:
@@ -76,6 +77,6 @@ def judge(document: Callable[[], Any], name: str) -> CheckResult:
         raise InputError(f"{name}: {error}") from None
 
 
-def check(path: str | PathLike[str]) -> CheckResult:
+def check(path: PathName) -> CheckResult:
     """Check a certificate file without floating point."""
-    return judge(lambda: checker.load(fspath(path)), fspath(path))
+    return run_checker(lambda: checker.load(fspath(path)), fspath(path))

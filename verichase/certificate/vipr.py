@@ -1,7 +1,7 @@
 """The lower bound as a VIPR certificate, for a checker that we did not write.
 
 The file states (P) sparsely. It has each row at the step where the row arrives and at the steps
-where the dual prices it, and a pair of variables xᵢᵗ, ℓᵢᵗ wherever one of these rows mentions i.
+where the dual uses it, and a pair of variables xᵢᵗ, ℓᵢᵗ wherever one of these rows mentions i.
 A plan for the instance, read at those pairs, is feasible here and moves up no further, so the
 optimum of the file is at most OPT. One linear combination, which is (D), then bounds it below.
 """
@@ -18,14 +18,17 @@ from verichase.duality.exact import ExactDual
 from verichase.formats.files import PathName, write_atomically
 
 Pair = tuple[int, int]  # a coordinate and a step
-Terms = Iterable[tuple[int, Rational]]
+Exact = Rational | int
+Terms = Iterable[tuple[int, Exact]]  # variables by number, with their coefficients
 
 _MOVEMENT = 0  # the variable that is minimised. The k-th pair has x at 2k + 1, and ℓ at 2k + 2.
 
 
 class _Constraint(NamedTuple):
+    """A line of the file, and its multiplier in the linear combination that proves the bound."""
+
     text: str
-    multiplier: Rational  # at least 0 on a G row, and at most 0 on an L row
+    multiplier: Exact  # at least 0 on a G row, and at most 0 on an L row
 
 
 def save(instance: Instance, dual: ExactDual, path: PathName) -> None:
@@ -34,18 +37,21 @@ def save(instance: Instance, dual: ExactDual, path: PathName) -> None:
 
 
 class _Proof:
+    """The program and its proof. docs/vipr.md lists the names of the variables and constraints."""
+
     def __init__(self, instance: Instance, dual: ExactDual) -> None:
         self.instance, self.dual = instance, dual
         self.w, self.box = instance.written_weights(), instance.written_box()
 
         # The multiplier of each row that is stated, by its step and its number.
-        self.y: dict[tuple[int, int], Rational] = {
+        self.y: dict[tuple[int, int], Exact] = {
             (t, j): 0 for j, t in enumerate(instance.rows.first.tolist())
         }
-        priced = zip(dual.step.tolist(), dual.row.tolist(), strict=True)
-        self.y.update(zip(priced, dual.multiplier, strict=True))
+        weighted = zip(dual.step.tolist(), dual.row.tolist(), strict=True)
+        self.y.update(zip(weighted, dual.multiplier, strict=True))
 
-        self.load: defaultdict[Pair, Rational] = defaultdict(int)  # cᵢy − pᵢz, less the box's share
+        # For each pair: cᵢy − pᵢz less the box's multiplier, and when its zero rows end.
+        self.load: defaultdict[Pair, Rational] = defaultdict(lambda: exact(0))
         self.zero_until: defaultdict[Pair, int] = defaultdict(int)
         for (t, j), y in self.y.items():
             row = instance.rows[j]
@@ -57,15 +63,16 @@ class _Proof:
             for i, u in bounds.items():
                 self.load[i, t] -= u
 
+        # The number of each pair's variable x, and the steps at which each coordinate has one.
         self.x = {pair: 2 * k + 1 for k, pair in enumerate(sorted(self.load))}
-        self.history: defaultdict[int, list[int]] = defaultdict(list)
+        self.steps_of: defaultdict[int, list[int]] = defaultdict(list)
         for i, t in self.x:
-            self.history[i].append(t)
+            self.steps_of[i].append(t)
 
     def lines(self) -> Iterator[str]:
         bounds: list[_Constraint] = []
         rises: list[_Constraint] = []
-        for i in self.history:
+        for i in self.steps_of:
             self._add_coordinate(i, bounds, rises)
         cost = ((x + 1, -exact(self.w[i])) for (i, _), x in self.x.items())
         total = _constraint("total", "E", 0, [(_MOVEMENT, 1), *cost], 1)
@@ -83,6 +90,7 @@ class _Proof:
         yield f"lower_bound G {self.dual.value} OBJ {{ lin {_sparse(used)} }} -1"
 
     def _rows(self) -> Iterator[_Constraint]:
+        """The covering and packing rows, at each step where the file states them."""
         for (t, j), y in sorted(self.y.items()):
             row = self.instance.rows[j]
             if row.kind != Kind.ZERO:
@@ -92,26 +100,28 @@ class _Proof:
                 yield _constraint(name, sense, exact(row.rhs), terms, int(row.kind) * y)
 
     def _add_coordinate(self, i: int, bounds: list[_Constraint], rises: list[_Constraint]) -> None:
-        """State xᵢᵗ − xᵢᵗ⁻¹ ≤ ℓᵢᵗ with the least rᵢᵗ of (D). The bounds take up the slack."""
-        steps = self.history[i]
-        pinned, until = [], 0
+        """Append coordinate i's bounds, and its constraints xᵢᵗ − xᵢᵗ⁻¹ ≤ ℓᵢᵗ.
+
+        The multiplier of such a constraint is the least rᵢᵗ that (D) allows. The multipliers of the
+        bounds are the slack that is left in (D).
+        """
+        steps, w = self.steps_of[i], exact(self.w[i])
+        is_zero, until = [], 0
         for t in steps:
             until = max(until, self.zero_until.get((i, t), 0))
-            pinned.append(t < until)
+            is_zero.append(t < until)
 
         r = [exact(0)] * (len(steps) + 1)
         for k in reversed(range(len(steps))):
-            if not pinned[k]:
+            if not is_zero[k]:
                 r[k] = max(r[k], self.load[i, steps[k]] + r[k + 1])
 
         for k, t in enumerate(steps):
             x, at = self.x[i, t], f"{i}_{t}"
             slack = r[k] - r[k + 1] - self.load[i, t]
-            name, sense = ("zero", "E") if pinned[k] else ("sign_x", "G")
+            name, sense = ("zero", "E") if is_zero[k] else ("sign_x", "G")
             bounds.append(_constraint(f"{name}_{at}", sense, 0, [(x, 1)], slack))
-            bounds.append(
-                _constraint(f"sign_l_{at}", "G", 0, [(x + 1, 1)], exact(self.w[i]) - r[k])
-            )
+            bounds.append(_constraint(f"sign_l_{at}", "G", 0, [(x + 1, 1)], w - r[k]))
             if self.box[i] < math.inf:
                 u = self.dual.bounds.get(t, {}).get(i, 0)
                 bounds.append(_constraint(f"box_{at}", "L", exact(self.box[i]), [(x, 1)], -u))
@@ -119,12 +129,11 @@ class _Proof:
             rises.append(_constraint(f"rise_{at}", "L", 0, [*previous, (x, 1), (x + 1, -1)], -r[k]))
 
 
-def _constraint(
-    name: str, sense: str, rhs: Rational, terms: Terms, multiplier: Rational
-) -> _Constraint:
+def _constraint(name: str, sense: str, rhs: Exact, terms: Terms, multiplier: Exact) -> _Constraint:
     return _Constraint(f"{name} {sense} {rhs} {_sparse(terms)}", multiplier)
 
 
 def _sparse(terms: Terms) -> str:
+    """A vector as VIPR writes it: the number of entries, and then each index and value."""
     entries = [f"{index} {value}" for index, value in terms]
     return "  ".join([str(len(entries)), *entries])

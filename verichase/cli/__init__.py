@@ -10,7 +10,7 @@ from typer.core import TyperGroup
 
 import verichase
 from verichase.cli import crosscheck, generate, ratio, search, verify
-from verichase.cli.output import guarded
+from verichase.cli.output import with_exit_codes
 from verichase.cli.stopping import stoppable
 from verichase.core.errors import InputError
 from verichase.core.usercode import resolve
@@ -24,7 +24,7 @@ _STYLE: dict[str, Any] = {
 
 
 class _Commands(TyperGroup):
-    """An application's command is built when it is asked for, so the others never import it."""
+    """Builds an application's command only on demand, so that `verify` need not import it."""
 
     def list_commands(self, ctx: Any) -> list[str]:
         from verichase.applications import BUILT_IN
@@ -37,16 +37,16 @@ class _Commands(TyperGroup):
         from verichase.applications import BUILT_IN, Application
         from verichase.cli.applications import command_for
 
-        def build(name: str, application: Any) -> Any:
+        def build(name: str, application: object) -> Any:
             if not isinstance(application, Application):
                 raise InputError(f"{name} is not an Application")
             single = typer.Typer(**_STYLE)
-            single.command(name)(guarded(command_for(application)))
+            single.command(name)(with_exit_codes(command_for(application)))
             return typer.main.get_command(single)
 
         if ":" in cmd_name:
-            return guarded(lambda: build(cmd_name, resolve(cmd_name)))()
-        # Known to the group, they are also suggested for a misspelt name.
+            return with_exit_codes(lambda: build(cmd_name, resolve(cmd_name)))()
+        # Register them all, so that Typer can suggest one for a misspelt name.
         self.commands.update({name: build(name, each) for name, each in BUILT_IN.items()})
         return super().get_command(ctx, cmd_name)
 
@@ -55,7 +55,7 @@ app = typer.Typer(cls=_Commands, no_args_is_help=True, **_STYLE)
 
 for module in (verify, search, ratio, generate, crosscheck):
     for name, command in module.COMMANDS.items():
-        app.command(name)(guarded(command))
+        app.command(name)(with_exit_codes(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -80,9 +80,10 @@ def _root(version: Annotated[bool, _VERSION] = False) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # a run keeps nearly all that it makes, so looking often is a waste
+    # A run keeps nearly all that it allocates, so collect garbage seldom, and not at all on exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    atexit.register(gc.freeze)  # nor is there any use in collecting on the way out
     with stoppable():
         app(prog_name="verichase")

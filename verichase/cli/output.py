@@ -1,4 +1,4 @@
-"""What every command does with a result, an error and a long wait."""
+"""What every command shares: printing its result, reporting an error, and showing progress."""
 
 import json
 import math
@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
-from typing import Any, NoReturn
+from typing import NoReturn, ParamSpec, TypeVar
 
 import typer
 from rich.console import Console, RenderableType
@@ -17,8 +17,11 @@ from rich.progress import Progress as Bar
 from verichase.chasing.whole import Progress, silent
 from verichase.core.errors import InconclusiveError, InputError
 from verichase.core.usercode import user_errors
-from verichase.display.result import Result
+from verichase.display.terminal import Result
 from verichase.display.wording import printable
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 def finish(result: Result, as_json: bool) -> NoReturn:
@@ -38,12 +41,12 @@ def show(renderable: RenderableType) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def print_json(document: Any) -> None:
+def print_json(document: object) -> None:
     print(json.dumps(_finite(document), allow_nan=False))
 
 
-def _finite(value: Any) -> Any:
-    """JSON has no infinity and no NaN: they become null."""
+def _finite(value: object) -> object:
+    """The value with None for each infinity and NaN, which JSON cannot express."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -53,18 +56,21 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def guarded(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Turn errors into one message and an exit code. Exit 1 is kept for a real failure."""
+def with_exit_codes(command: Callable[P, T]) -> Callable[P, T]:
+    """The command, with each error turned into one message and an exit code.
+
+    Bad input gives 2. Any other error gives 3, so that 1 always means that a claim fails.
+    """
 
     @wraps(command)
-    def run(**arguments: Any) -> Any:
+    def run(*positional: P.args, **arguments: P.kwargs) -> T:
         try:
             with user_errors():
-                return command(**arguments)
+                return command(*positional, **arguments)
         except InputError as error:
-            _leave(2, f"error: {error}")
+            _exit(2, f"error: {error}")
         except KeyboardInterrupt:
-            _leave(130, "interrupted")
+            _exit(130, "interrupted")
         except (typer.Exit, BrokenPipeError):
             raise
         except Exception as error:
@@ -74,12 +80,12 @@ def guarded(command: Callable[..., Any]) -> Callable[..., Any]:
                 reason = f"an unexpected {type(error).__name__} stopped the run: {error}"
             if arguments.get("as_json"):
                 print_json({"ok": False, "status": "inconclusive", "reason": reason, "claims": []})
-            _leave(3, f"inconclusive: {reason}")
+            _exit(3, f"inconclusive: {reason}")
 
     return run
 
 
-def _leave(code: int, message: str) -> NoReturn:
+def _exit(code: int, message: str) -> NoReturn:
     print(f"verichase: {printable(message)}", file=sys.stderr)
     raise typer.Exit(code)
 

@@ -21,12 +21,12 @@ from typing import NoReturn
 from verichase.formats.files import delete_scratch_files
 
 _SIGNALS = {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}
-_GRACE = 1.0  # seconds
+_UNWIND_SECONDS = 1.0  # how long the main thread has, before the second one ends the process
 
 
 @contextmanager
 def stoppable() -> Iterator[None]:
-    """After a signal the exit code is 128 and its number, whatever became of the exception."""
+    """Handle the signals within the block. After one, the exit code is 128 plus its number."""
     received: list[int] = []
 
     def unwind(number: int, frame: FrameType | None) -> None:
@@ -38,8 +38,8 @@ def stoppable() -> Iterator[None]:
     ours, theirs = socket.socketpair()
     theirs.setblocking(False)
     signal.set_wakeup_fd(theirs.detach(), warn_on_full_buffer=False)
-    threading.Thread(target=_watch, args=(ours,), daemon=True).start()
-    if hasattr(os, "register_at_fork"):  # a signal to a child is none to us
+    threading.Thread(target=_exit_after_signal, args=(ours,), daemon=True).start()
+    if hasattr(os, "register_at_fork"):  # a signal to a forked child must not end this process
         os.register_at_fork(after_in_child=lambda: signal.set_wakeup_fd(-1))
     try:
         for number in _SIGNALS:
@@ -52,15 +52,16 @@ def stoppable() -> Iterator[None]:
 
 
 def _is_compiling(frame: FrameType | None) -> bool:
-    """LLVM calls back into Python, and loses an exception there. The second thread ends this."""
+    """Whether Numba is compiling. LLVM would lose an exception, so the second thread must act."""
     modules = (each.f_globals.get("__name__") or "" for each, _ in walk_stack(frame))
     return any(name.startswith("llvmlite") for name in modules)
 
 
-def _watch(signals: socket.socket) -> NoReturn:
+def _exit_after_signal(signals: socket.socket) -> NoReturn:
+    """The second thread: wait for a signal, give the main thread its time, and then exit."""
     while (number := signals.recv(1)[0]) not in _SIGNALS:
         pass
-    time.sleep(_GRACE)
+    time.sleep(_UNWIND_SECONDS)
     with suppress(Exception):  # nothing may keep the process from ending
         delete_scratch_files()
         for child in multiprocessing.active_children():

@@ -54,7 +54,7 @@ def _arguments(row: dict[str, Any]) -> tuple[str, list[int], list[float]]:
 
 def _load(location: dict[str, str]) -> Callable[..., Any]:
     """The class, from its pickle or from its name."""
-    build: object
+    build: Callable[..., Any]
     if "pickle" in location:
         try:
             build = pickle.loads(bytes.fromhex(location["pickle"]))

@@ -10,8 +10,7 @@ from rich.console import Group, RenderableType
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.instance import Instance
 from verichase.core.rows import Row
-from verichase.display.result import STATUS, Result
-from verichase.display.terminal import STYLES, table, text
+from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.formats import instance_json
 from verichase.formats.trace import row_request

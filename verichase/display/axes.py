@@ -1,4 +1,4 @@
-"""Drawing with Matplotlib, which is imported only when a picture is wanted."""
+"""Helpers for plots. Importing this module loads Matplotlib, so do it only when drawing."""
 
 import io
 import re
@@ -11,33 +11,40 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
-from verichase.core.arithmetic import Array, floats
+from verichase.core.arithmetic import Integers, floats
 from verichase.core.errors import unknown
 
-MOST_TIMES = 400
+MAX_TIMES = 400  # the most points along a time axis
 
 # Okabe and Ito's colours, which stay apart for readers with colour blindness.
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#666666"
 
 
 class Picture(NamedTuple):
+    """A finished plot, for an HTML page."""
+
     title: str
     caption: str
     svg: Markup
-    thinned: list[str]
+    thinned: list[str]  # notes on what was left out to keep it small
 
 
 class Panel(NamedTuple):
-    """`draw` puts a subject on the axes, and says what it left out to keep the picture small."""
+    """One kind of plot.
+
+    `draw` plots a subject, such as a run, on the given axes. It may return notes on what it left
+    out, such as "400 of 9,000 steps, evenly spaced".
+    """
 
     draw: Callable[[Any, Axes], list[str] | None]
     title: str = ""
     caption: str = ""
 
-    def picture(self, subject: Any, *, height: float = 3.3) -> Picture:
-        """No text of the user's is ever drawn, so the SVG can go into a page as it is."""
-        # The salt keeps one picture's ids apart from another's, which may be hidden.
+    def picture(self, subject: object, *, height: float = 3.3) -> Picture:
+        """Draw the subject as SVG. That holds no text of the user's, so it needs no escaping."""
+        # The salt gives each picture ids of its own, since a hidden picture's cannot be used.
         salt = self.title + self.caption
         settings: Any = {"svg.fonttype": "none", "svg.hashsalt": salt, "font.size": 10.5}
         with matplotlib.rc_context(settings):
@@ -51,7 +58,8 @@ class Panel(NamedTuple):
         return Picture(self.title, self.caption, Markup(svg), thinned or [])
 
 
-def draw(panels: Mapping[str, Panel], kind: str, subject: Any, ax: Axes | None) -> Axes:
+def draw(panels: Mapping[str, Panel], kind: str, subject: object, ax: Axes | None) -> Axes:
+    """Draw the panel called `kind` on `ax`, or on new axes, and return the axes."""
     if kind not in panels:
         raise unknown("kind of plot", kind, panels)
     if ax is None:
@@ -62,7 +70,8 @@ def draw(panels: Mapping[str, Panel], kind: str, subject: Any, ax: Axes | None) 
     return ax
 
 
-def label(ax: Axes, x: str, y: str, columns: int = 2) -> None:
+def label_axes(ax: Axes, x: str, y: str, columns: int = 2) -> None:
+    """Label both axes, and put the legend above them in this many columns."""
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
     if ax.get_legend_handles_labels()[0]:
@@ -71,19 +80,27 @@ def label(ax: Axes, x: str, y: str, columns: int = 2) -> None:
         )
 
 
-def spread(count: int, most: int, unit: str) -> tuple[Array, list[str]]:
-    """At most `most` of the numbers below `count`, evenly spaced and including both ends."""
+def evenly_spaced(count: int, most: int, unit: str) -> tuple[Integers, list[str]]:
+    """At most `most` of the numbers below `count`, both ends included, and a note on the rest."""
     chosen = np.linspace(0, count - 1, min(count, most)).round().astype(int)
     return chosen, [f"{most:,} of {count:,} {unit}s, evenly spaced"] if count > most else []
 
 
-def time_axis(ax: Axes, count: int, unit: str) -> tuple[Array, list[str]]:
+def time_axis(ax: Axes, count: int, unit: str) -> tuple[Integers, list[str]]:
+    """Give the x axis whole ticks, and return the times to plot as `evenly_spaced` does."""
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    return spread(count, MOST_TIMES, unit)
+    return evenly_spaced(count, MAX_TIMES, unit)
 
 
-def held(ax: Axes, times: Array, values: Any, linewidth: float = 1.6, **style: Any) -> None:
-    """A value that holds from its own time until the next."""
+def step_line(
+    ax: Axes, times: Integers, values: ArrayLike, linewidth: float = 1.6, **style: Any
+) -> None:
+    """Plot values that each hold from their own time until the next."""
     if len(times):
         edges = np.append(times, times[-1] + 1)
         ax.stairs(floats(values), edges, baseline=None, linewidth=linewidth, **style)
+
+
+held = step_line  # FORWARD
+spread = evenly_spaced  # FORWARD
+label = label_axes  # FORWARD

@@ -1,7 +1,12 @@
-"""Tables for the terminal. Every cell is plain text: no user's string is read as markup."""
+"""The base class of every command's result, and the tables in which results are printed.
+
+Every cell is plain text, so that no string of the user's is read as Rich's markup.
+"""
 
 import io
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.table import Table
@@ -9,6 +14,7 @@ from rich.text import Text
 
 from verichase.display import wording
 
+STATUS = {0: "holds", 1: "fails", 3: "inconclusive"}  # by exit code
 STYLES = {"holds": "green", "fails": "bold red", "inconclusive": "yellow", "not-applicable": "dim"}
 
 
@@ -17,7 +23,7 @@ def text(content: object, style: str = "") -> Text:
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
-    """With an empty header this is a list of labelled facts."""
+    """A table with no borders. With an empty header it has two columns, for labels and facts."""
     names = list(header)
     grid = Table(box=None, pad_edge=False, show_header=bool(names))
     for k, name in enumerate(names or ["", ""]):
@@ -27,8 +33,33 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:
     return grid
 
 
-def as_html(renderable: RenderableType) -> str:
-    """The same view for a notebook."""
-    console = Console(record=True, file=io.StringIO(), width=110, markup=False, force_jupyter=False)
-    console.print(renderable)
-    return console.export_html(inline_styles=True, code_format="<pre>{code}</pre>")
+class Result(ABC):
+    """What every command returns. It is true exactly when all that was checked holds."""
+
+    @property
+    @abstractmethod
+    def exit_code(self) -> int:
+        """0 if all that was checked holds, 1 if something fails, 3 if something is undecided."""
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+
+    @abstractmethod
+    def __rich__(self) -> RenderableType:
+        """What the command prints. `rich.print(result)` shows it, and so does a notebook."""
+
+    @property
+    def ok(self) -> bool:
+        return self.exit_code == 0
+
+    def __bool__(self) -> bool:
+        return self.ok  # so that `assert verify(...)` cannot pass on a failure
+
+    def _repr_html_(self) -> str:
+        """The same view as in the terminal, for a notebook."""
+        console = Console(
+            record=True, file=io.StringIO(), width=110, markup=False, force_jupyter=False
+        )
+        console.print(self.__rich__())
+        return console.export_html(inline_styles=True, code_format="<pre>{code}</pre>")

@@ -1,26 +1,34 @@
-"""A run in words, with its numbers put into each formula."""
+"""The text of --explain: a run in words, with its numbers put into each formula.
+
+The points, the multipliers and the shift come from the run. The inequalities of the proof are
+written out again here on purpose, so that each stands beside its printed form. No verdict depends
+on them.
+"""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from verichase.chasing.record import Record
+from verichase.chasing.variant import PAPER
 from verichase.claims.constants import A2, k, rho
 from verichase.core.arithmetic import Real, floats
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
 
-MOST_ROUNDS, MOST_TERMS = 30, 6
+MAX_ROUNDS, MAX_TERMS = 30, 6
 
 
 def _g(value: Real) -> str:
+    """A number in five significant digits."""
     return f"{float(value):.5g}"
 
 
 def _joined(parts: Iterable[str], separator: str) -> str:
+    """The parts with the separator between them. A long list is cut short."""
     parts = list(parts)
-    if len(parts) > MOST_TERMS:
-        parts[MOST_TERMS:] = [f"... ({len(parts) - MOST_TERMS} more)"]
+    if len(parts) > MAX_TERMS:
+        parts[MAX_TERMS:] = [f"... ({len(parts) - MAX_TERMS} more)"]
     return separator.join(parts)
 
 
@@ -44,18 +52,20 @@ def headline(record: Record, t: int) -> str:
     terms = (f"{_g(c)}·x[{i}]".removeprefix("1·") for i, c in zip(index, coef, strict=True))
     row = f"{kind.word} {_joined(terms, ' + ') or 0} {'≥' if kind == Kind.COVER else '≤'} 1"
     side = "below" if kind == Kind.COVER else "above"
-    level = "1" if kind == Kind.COVER else f"1 + ε = {_g(1 + record.eps)}"
+    level = "1" if kind == Kind.COVER else f"1 + ε = {_g(PAPER.pack_level(record.eps))}"
     outcome = f"{side} {level}, so it fires" if record.fired[t] else f"not {side} {level}: no move"
-    return f"{place}: {row}. The left side is {_g(coef @ record.before[entries])}, {outcome}."
+    left = _g(coef.dot(record.before[entries]))
+    return f"{place}: {row}. The left side is {left}, {outcome}."
 
 
 def _step(analysis: Analysis, t: int) -> Iterator[str]:
+    """The lines that show how round t's projection moves each coordinate."""
     record = analysis.record
     entries, kind = record.entries(t), Kind(record.kind[t])
     if not record.fired[t] or kind == Kind.ZERO:
         return
     index, coef, m = record.index[entries], record.coef[entries], _g(record.multiplier[t])
-    landed = _g(coef @ record.after[entries])
+    landed = _g(coef.dot(record.after[entries]))
     if kind == Kind.COVER:
         yield f"(3.1) y = {m} brings the left side to {landed}."
         yield f"(3.2) x' = (x + a)·exp(c·y/w) − a, with shift a = ε/(4·d·c) and d = {len(coef)}:"
@@ -64,18 +74,19 @@ def _step(analysis: Analysis, t: int) -> Iterator[str]:
         yield "(3.4) x' = x·exp(−p·z/w):"
     shift = analysis.run.variant.shift(coef, record.eps)
     numbers = (coef, record.weights[index], shift, record.before[entries], record.after[entries])
-    for i, *values in list(zip(index, *numbers, strict=True))[:MOST_TERMS]:
+    for i, *values in list(zip(index, *numbers, strict=True))[:MAX_TERMS]:
         c, w, a, x, new = map(_g, values)
         formula = f"({x} + {a})·exp({c}·{m}/{w}) − {a}" if kind > 0 else f"{x}·exp(−{c}·{m}/{w})"
         yield f"    x[{i}] = {formula} = {new}"
-    if len(index) > MOST_TERMS:
-        yield f"    ... and {len(index) - MOST_TERMS} more"
+    if len(index) > MAX_TERMS:
+        yield f"    ... and {len(index) - MAX_TERMS} more"
     if kind == Kind.COVER:
         bound = (1 + record.eps / 4) * record.y[t]
         yield f"Lemma 3.3, upward movement ≤ (1 + ε/4)·y: {_compared(record.rise[t], bound)}"
 
 
 def _proof(analysis: Analysis) -> Iterator[str]:
+    """The chain of inequalities that leads from the multipliers to Theorem 3.6."""
     record, eps, d = analysis.record, analysis.record.eps, analysis.record.d
     M, Y, Z, kept = record.rise.sum(), record.y.sum(), record.z.sum(), analysis.refinement.y.sum()
     A, objective, optimum = A2(eps, d), analysis.refined.objective, analysis.optimum
@@ -93,14 +104,15 @@ def _proof(analysis: Analysis) -> Iterator[str]:
 
 
 def lines(analysis: Analysis) -> Iterator[str]:
+    """The whole explanation, line by line."""
     record, instance = analysis.record, analysis.instance
     weights = _joined(map(_g, np.asarray(instance.weights)), ", ")
     yield f"The point starts at 0. The weights are w = ({weights}), and ε = {_g(record.eps)}."
     if analysis.run.reduced:
         yield f"Appendix A runs with δ = {_g(instance.eps)}: it feeds the most violated row, with"
         yield "ε = δ/20, until none is off by δ/10. It reports x/(1 − δ/10), clipped to the box."
-    for t in range(min(len(record), MOST_ROUNDS)):
+    for t in range(min(len(record), MAX_ROUNDS)):
         yield from ("", headline(record, t), *(f"  {line}" for line in _step(analysis, t)))
-    if len(record) > MOST_ROUNDS:
-        yield from ("", f"... and {len(record) - MOST_ROUNDS:,} more rows.")
+    if len(record) > MAX_ROUNDS:
+        yield from ("", f"... and {len(record) - MAX_ROUNDS:,} more rows.")
     yield from ("", "The proof:", *(f"  {line}" for line in _proof(analysis)))

@@ -1,4 +1,4 @@
-"""The self-contained HTML report."""
+"""The HTML report: one page that needs no network, filled in from templates/report.html."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -10,13 +10,13 @@ from verichase.claims.claim import Claim
 from verichase.claims.constants import proved_ratio
 from verichase.claims.verdict import Verdict
 from verichase.display import wording
-from verichase.display.axes import Panel, Picture, spread
-from verichase.display.scene import WIDTH, Film
+from verichase.display.animation import WIDTH, Animation
+from verichase.display.axes import Panel, Picture, evenly_spaced
 from verichase.duality.analysis import Analysis
 from verichase.formats.files import PathName, write_atomically
-from verichase.verification import explain, geometry, plots
+from verichase.verification import explain, plots
 
-MOST_FRAMES, MOST_NAMES = 40, 300
+MAX_FRAMES, MAX_NAMES = 40, 300
 
 
 def save(
@@ -31,17 +31,20 @@ def save(
     claims: Sequence[Claim],
     pictures: Sequence[Picture] = (),
     solution: Sequence[str] = (),
-    film: Film | None = None,
+    animation: Animation | None = None,
+    film: Animation | None = None,  # FORWARD: the keyword is now `animation`
 ) -> None:
-    """Write the page for a run. An application adds its `pictures`, `solution` and `film`."""
+    """Write the page for a run. An application adds its `pictures`, `solution` and `animation`."""
     proved = not analysis.record.own_moves  # a user's algorithm has no multipliers to draw
     panels = plots.PANELS.values() if proved else [plots.PANELS["path"]]
-    frames, frames_thinned = _frames(analysis.run) if proved else ([], [])
+    frames, frames_thinned = _geometry_frames(analysis.run) if proved else ([], [])
     environment = Environment(
         loader=PackageLoader("verichase.verification"), autoescape=True, undefined=StrictUndefined
     )
     environment.filters |= {"printable": wording.printable, "g": lambda v: f"{float(v):.5g}"}
-    page = environment.get_template("report.html").generate(
+    page = environment.get_template(
+        "report.html"
+    ).generate(
         title=title,
         conclusion=conclusion,
         status=status,
@@ -51,12 +54,12 @@ def save(
         optimum=analysis.optimum,
         facts=facts,
         pictures=[*pictures, *(panel.picture(analysis) for panel in panels)],
-        film=film,
+        animation=animation or film,  # FORWARD
         width=WIDTH,
         frames=frames,
         frames_thinned=frames_thinned,
         claims=[(verdicts[claim.id], claim) for claim in claims],
-        solution=[s if len(s) <= 200 else f"{s[:200]}…" for s in solution[:MOST_NAMES]],
+        solution=[s if len(s) <= 200 else f"{s[:200]}…" for s in solution[:MAX_NAMES]],
         solution_size=len(solution),
         relation=explain.relation,
         wording=wording,
@@ -64,11 +67,10 @@ def save(
     write_atomically(path, page)
 
 
-def _frames(run: Run) -> tuple[list[Picture], list[str]]:
+def _geometry_frames(run: Run) -> tuple[list[Picture], list[str]]:
+    """For a run on two coordinates, a picture of each step, and a note on any left out."""
     if run.instance.n != 2:
         return [], []
-    rounds, thinned = spread(len(run.record), MOST_FRAMES, "row")
-    steps = (
-        Panel(partial(geometry.draw_step, t), "", explain.headline(run.record, t)) for t in rounds
-    )
+    rounds, thinned = evenly_spaced(len(run.record), MAX_FRAMES, "row")
+    steps = (Panel(partial(plots.geometry, t), "", explain.headline(run.record, t)) for t in rounds)
     return [step.picture(run, height=5) for step in steps], thinned

@@ -14,11 +14,10 @@ from verichase.claims import view
 from verichase.claims.claim import Claim
 from verichase.claims.constants import proved_ratio, rho_star
 from verichase.claims.verdict import Verdict, exit_code
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Array, Reals
 from verichase.core.errors import InputError
 from verichase.core.rows import Kind
-from verichase.display.result import STATUS, Result
-from verichase.display.terminal import table
+from verichase.display.terminal import STATUS, Result, table
 from verichase.display.wording import counted, number
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import Optimum
@@ -41,6 +40,7 @@ class Verification(Result):
 
     @property
     def exit_code(self) -> int:
+        """0 if every claim holds, 1 if one fails, and otherwise 3 if one is inconclusive."""
         return exit_code(verdict.status for verdict in self.claims.values())
 
     @property
@@ -48,7 +48,7 @@ class Verification(Result):
         return self.analysis.run
 
     @property
-    def x(self) -> Array:
+    def x(self) -> Reals:
         """The last point."""
         return self.run.x
 
@@ -59,6 +59,7 @@ class Verification(Result):
 
     @property
     def optimum(self) -> Optimum:
+        """The lower and the upper bound on the offline optimum."""
         return self.analysis.optimum
 
     @property
@@ -68,20 +69,22 @@ class Verification(Result):
 
     @property
     def theorem_ratio(self) -> float:
-        """ρ, or Q for a run through Appendix A."""
+        """The competitive ratio that the paper proves: ρ, or Q for a run through Appendix A."""
         return proved_ratio(self.run)
 
     @property
     def sharper_ratio(self) -> float:
-        """The same with ρ* in the place of ρ."""
+        """The same ratio with our sharper bound ρ* in the place of ρ. See docs/proof.md."""
         return proved_ratio(self.run, rho_star)
 
     @property
     def notices(self) -> tuple[str, ...]:
+        """What had to be guessed in reading the instance, or was left open about its optimum."""
         return (*self.run.instance.notices, *filter(None, [self.optimum.notice]))
 
     @cached_property
     def certificate(self) -> Certificate:
+        """An exact proof of the movement and the lower bound, with `check()` and `save()`."""
         return Certificate(self.run, self.optimum.dual)
 
     @property
@@ -108,10 +111,11 @@ class Verification(Result):
         }
 
     def save_csv(self, path: PathName) -> None:
-        """Write `steps`."""
+        """Write `steps` as a CSV file."""
         write_csv(self.steps, path)
 
     def save_trace(self, path: PathName) -> None:
+        """Write each row that was fed, and what it changed, as JSON Lines."""
         if self.run.record.own_moves:
             raise InputError("a trace holds the paper's steps, and not those of a user's algorithm")
         write_atomically(path, trace.lines(self.run.record))
@@ -147,9 +151,9 @@ class Verification(Result):
         "geometry", which draws the row that was fed as number `step`.
         """
         from verichase.display.axes import Panel, draw
-        from verichase.verification import geometry, plots
+        from verichase.verification import plots
 
-        one_step = Panel(lambda analysis, ax: geometry.draw_step(step, analysis.run, ax))
+        one_step = Panel(lambda analysis, ax: plots.geometry(step, analysis.run, ax))
         return draw(plots.PANELS | {"geometry": one_step}, kind, self.analysis, ax)
 
     def _facts(self) -> list[tuple[str, str]]:
