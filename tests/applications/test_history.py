@@ -8,8 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from verichase import claim
 from verichase.applications import BUILT_IN
 from verichase.applications.base.cases import format_of, history
+from verichase.applications.base.claims import ProbabilityBounds, probability_at_most
 from verichase.applications.dynamic_matching.problem import BipartiteGraph
 from verichase.applications.dynamic_matching.witness import MaximumMatchingSize
 from verichase.applications.dynamic_set_cover.witness import expectations
@@ -64,6 +66,24 @@ def test_the_slack_is_that_of_the_claims_own_inequality():
     trees = example("spanning-tree")
     assert find_claim("lemma-D.2.recourse").judge(trees).slack < 0.5  # which the corollary repeats
     assert 0 < 1 - find_claim("corollary-4.8.recourse").judge(trees).slack < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "bound", "status"),
+    [
+        (0.1, 0.2, 0.2, "holds"),
+        (0.1, 0.3, 0.2, "inconclusive"),
+        (0.2 + 1e-12, 0.3, 0.2, "inconclusive"),
+        (0.25, 0.3, 0.2, "fails"),
+        (0, 0, 0, "holds"),
+        (0.1, 0.1, 0, "fails"),
+    ],
+)
+def test_a_probability_holds_by_its_upper_bound_and_fails_by_its_lower(low, high, bound, status):
+    p = ProbabilityBounds(np.array([0, low]), np.array([0, high]))
+    verdict = claim("p")(lambda _: probability_at_most(p, bound)).evaluate(None)
+    assert verdict.status == status
+    assert verdict.note == ("too large to compute exactly" if status == "inconclusive" else "")
 
 
 PAIRS = st.tuples(st.integers(0, 5), st.integers(0, 5))

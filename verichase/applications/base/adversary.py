@@ -32,6 +32,8 @@ _NARROWINGS = (1 / 2, 1 / 2, 1 / 2, 1 / 4, 1 / 4, 1 / 8, 1 / 8, 1 / 16, 1 / 32)
 
 
 class Tactic(NamedTuple):
+    """One of the tactics above, with its parameters."""
+
     kind: TacticKind
     picks: tuple[int, ...]  # which items, or which of the short case's masses, it works with
     repeats: int
@@ -49,6 +51,8 @@ class AdversaryPlan(NamedTuple):
 
 @dataclass(eq=False)
 class _Item:
+    """An element, an edge or a job, as the two updates that insert and delete it."""
+
     insertion: list[object]
     deletion: list[object]
     relies_on: list[int] = field(default_factory=list)  # the coordinates that its arrival raised

@@ -45,6 +45,7 @@ def domain(application: Application) -> Domain:
 
 
 def format_of(name: str) -> str:
+    """The "format" of this application's cases."""
     return f"verichase-{name}/1"
 
 

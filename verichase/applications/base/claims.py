@@ -34,6 +34,7 @@ H = TypeVar("H", bound=History[Problem])
 
 
 def at_step(t: int) -> Place:
+    """The place of the t-th number of a comparison, for a verdict."""
     return {"step": t}
 
 

@@ -157,6 +157,7 @@ class Subgraph(ABC):
 
 
 def vertex(id: Id) -> Id:
+    """The id of a vertex, checked."""
     return identifier(id, "a vertex")
 
 

@@ -20,8 +20,7 @@ from verichase.core.arithmetic import Integers, Reals, nine_digits
 from verichase.display.result import STATUS, Result
 from verichase.display.terminal import STYLES, table, text
 from verichase.display.wording import counted, number
-from verichase.formats import columns
-from verichase.formats.files import PathName
+from verichase.formats.files import PathName, write_csv
 from verichase.verification.result import Verification, projections
 
 if TYPE_CHECKING:
@@ -120,7 +119,7 @@ class ApplicationResult(Result):
 
     def save_csv(self, path: PathName) -> None:
         """Write `series`."""
-        columns.save(self.series, path)
+        write_csv(self.series, path)
 
     def save_report(self, path: PathName, title: str | None = None) -> None:
         """Write one HTML page that works offline."""

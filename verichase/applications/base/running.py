@@ -19,7 +19,7 @@ from verichase.core import compiled, validation
 from verichase.core.errors import InconclusiveError, InputError, located, quoted, unknown
 from verichase.duality.optimum import checked_time_limit
 from verichase.formats.files import PathName
-from verichase.formats.objects.kinds import is_held
+from verichase.formats.frames import is_data_object
 from verichase.formats.scripts import adapt_script, load_script, takes_columns
 from verichase.formats.table import Columns
 from verichase.formats.updates import Script, Update
@@ -105,7 +105,7 @@ def _read(
     if isinstance(source, str | os.PathLike):
         with located(os.fspath(source)):
             return load_script(source, readers, application.guess, format, notices, given)
-    if is_held(source):
+    if is_data_object(source):
         actions, given["format"] = (*application.updates, *application.shorthands), format
         return adapt_script(source, application.adapter, actions, notices, given)
     if columns is not None:

@@ -20,6 +20,8 @@ from verichase.core.rows import Kind
 
 
 class ScheduleBody(Body[Jobs]):
+    """It keeps a row for each live job and for each machine, and replaces those that change."""
+
     _optimum = 0.0  # OPTᵗ⁻¹
 
     def rows(self, change: Change, solved: Solved) -> KeyedRows:

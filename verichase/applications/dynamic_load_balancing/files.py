@@ -7,29 +7,32 @@ from typing import Any
 from verichase.applications.base.problem import Id, identifier
 from verichase.core import limits
 from verichase.core.errors import InputError, located, quoted
-from verichase.formats import edges, events, graphs, matrix_market
-from verichase.formats.dimacs import require_count
-from verichase.formats.edges import Edge, Wanted
-from verichase.formats.events import Grammar, Meaning, priced, updates_of
-from verichase.formats.headers import COST, PLAIN_END
-from verichase.formats.numerals import is_number, is_whole
-from verichase.formats.objects import graphs as held_graphs
-from verichase.formats.objects import matrices, networks
-from verichase.formats.objects.frames import Frame, is_missing
-from verichase.formats.objects.kinds import is_network, is_sparse
-from verichase.formats.objects.matrices import Matrix
+from verichase.formats import edges, events, frames, graph_objects, graphs, matrix_market
+from verichase.formats.delimited import (
+    MAX_HEADING_LINES,
+    DelimitedFile,
+    Line,
+    is_forbidden,
+    is_number,
+    is_whole,
+    keyword,
+)
+from verichase.formats.edges import Edge, GraphOptions
+from verichase.formats.events import EventParser, Grammar, numbers_by_id, updates_of
+from verichase.formats.frames import Frame, LabelledMatrix, is_missing, is_networkx, is_sparse
 from verichase.formats.scripts import Reader, guesser
-from verichase.formats.sheet import MOST_HEADING, Line, Sheet, is_forbidden, word
 from verichase.formats.table import (
-    ASIDE,
+    ANNOTATION,
+    COST,
     INDEX,
+    PLAIN_END,
     Columns,
     Table,
+    ambiguity,
     column_list,
+    columns_option,
     counts_up,
-    doubt,
     named_header,
-    option,
     usual_width,
 )
 from verichase.formats.updates import Script, Update
@@ -42,27 +45,28 @@ _JOB = re.compile("(job|task|order)s?(id|name|no|nr|number)?|id|name")
 _MACHINE = re.compile("machine(id|name)?")
 _NO_MACHINE = re.compile("total|sum|mean|average|min|max|priority|deadline|due|release|weight")
 _UNIX_TIME = 10**8
-_LOADS = edges.Wanted("any", what="load")
+_LOADS = GraphOptions("any", what="load")
 
 
 def _is_load(cell: str) -> bool:
+    """Whether the cell is a number, or a mark such as "inf" that forbids a machine."""
     return is_number(cell) or is_forbidden(cell)
 
 
-def _sure_header(sheet: Sheet) -> Line | None:
+def _certain_header(file: DelimitedFile) -> Line | None:
     """The line that heads a column of jobs, or leaves a corner empty above the jobs."""
-    for position, line in enumerate(sheet.lines[:MOST_HEADING]):
-        cells, below = line.cells, [x.cells[0] for x in sheet.lines[position + 1 :]]
+    for position, line in enumerate(file.lines[:MAX_HEADING_LINES]):
+        cells, below = line.cells, [x.cells[0] for x in file.lines[position + 1 :]]
         if len(cells) < 2:
             continue
         words = cells if not any(map(is_number, cells)) else cells[:1]
-        if any(_JOB.fullmatch(word(cell)) for cell in words):
+        if any(_JOB.fullmatch(keyword(cell)) for cell in words):
             return line
         if not cells[0] and all(cells[1:]) and all(below):
             numbered = counts_up(cells[1:]) or (len(below) > 1 and counts_up(below))
             if numbered or not any(map(_is_load, below)):
                 return line
-        if sheet.has_row_names(line) and len(cells) + 1 == sheet.lines[-1].width:
+        if file.has_row_names(line) and len(cells) + 1 == file.lines[-1].width:
             return line
         if any(map(is_number, cells[:2])):
             break
@@ -71,30 +75,33 @@ def _sure_header(sheet: Sheet) -> Line | None:
 
 def _guess(text: str, notices: list[str]) -> str:
     """The format: "matrix", "table" or "edges". Columns of small integers could be any of them."""
-    sheet = Sheet(text, [])
-    if edges.declares_edges(sheet):
+    file = DelimitedFile(text, [])
+    if edges.declares_edges(file):
         return "edges"
-    if _sure_header(sheet):
+    if _certain_header(file):
         return "table"
-    rows = [line for line in sheet.lines if any(map(_is_load, line.cells[:2]))]
-    if sheet.lines and sheet.lines[-1] not in rows[-1:]:  # it begins with two names
-        priced = any(COST.fullmatch(word(cell)) for cell in sheet.lines[0].cells)
-        if not priced and sum(map(is_number, sheet.lines[-1].cells)) > 1:
-            raise _table_or_edges(sheet.lines[0])
+    rows = [line for line in file.lines if any(map(_is_load, line.cells[:2]))]
+    if file.lines and file.lines[-1] not in rows[-1:]:  # it begins with two names
+        priced = any(COST.fullmatch(keyword(cell)) for cell in file.lines[0].cells)
+        if not priced and sum(map(is_number, file.lines[-1].cells)) > 1:
+            raise _table_or_edges(file.lines[0])
     if not rows:
         return "edges"
     first, widths = rows[0].cells, {len(line.cells) for line in rows[1:]}
+    # A first line of one or two integers gives the numbers of jobs and machines, unless it is an
+    # edge like the lines below it.
     if len(first) <= 2 and all(map(is_whole, first)):
         fits = [str(len(rows) - 1), "2"] == first
         if len(first) == 1 or fits or (widths and max(widths) != 2) or int(first[0]) > _UNIX_TIME:
             return "matrix"
-    if len(rows) < len(sheet.lines) and len(sheet.lines[0].cells) >= len(first):
-        return "table" if 2 * len(rows) >= len(sheet.lines) else "edges"
+    # Some lines begin with no number, and the first line is wide enough to be a header.
+    if len(rows) < len(file.lines) and len(file.lines[0].cells) >= len(first):
+        return "table" if 2 * len(rows) >= len(file.lines) else "edges"
     if len(first) > 4 or not all(is_whole(row.cell(k)) for row in rows for k in (0, 1)):
         return "table"
-    if len(first) == 2 or all(
-        is_whole(row.cells[-1]) and int(row.cells[-1]) > _UNIX_TIME for row in rows
-    ):
+    # Every line begins with two integers. They are an edge if they are alone, or have a timestamp.
+    last = (row.cells[-1] for row in rows)
+    if len(first) == 2 or all(is_whole(cell) and int(cell) > _UNIX_TIME for cell in last):
         notices.append("if the columns are loads on machines, say --format table")
         return "edges"
     raise _table_or_edges(rows[0])
@@ -108,13 +115,13 @@ def _table_or_edges(line: Line) -> InputError:
 
 
 def _read_matrix(text: str, notices: list[str], *, columns: Columns = None) -> Script:
-    sheet = Sheet(text, notices)
-    sheet.skip_heading(lambda line: not is_number(line.cells[0]))
+    file = DelimitedFile(text, notices)
+    file.skip_heading(lambda line: not is_number(line.cells[0]))
     counts: list[int] = []
     while len(counts) < 2:
-        if not sheet.lines:
+        if not file.lines:
             raise InputError("the file is cut off: the numbers of jobs and machines are missing")
-        line = sheet.lines.pop(0)
+        line = file.lines.pop(0)
         if len(counts) + len(line.cells) > 2 or not all(map(is_whole, line.cells)):
             found = quoted(" ".join(line.cells))
             raise line.error(f"expected the numbers of jobs and machines, not {found}")
@@ -122,9 +129,9 @@ def _read_matrix(text: str, notices: list[str], *, columns: Columns = None) -> S
     jobs, machines = counts
     with located(line.place):
         limits.require_within("jobs × machines", max(jobs * machines, *counts), limits.COORDINATES)
-    require_count(line, jobs, len(sheet.lines), "jobs")
+    line.require_count(jobs, len(file.lines), "jobs")
     notices.append(f"read as a matrix of {jobs:,} jobs by {machines:,} machines")
-    loads = Table(sheet, None)
+    loads = Table(file, None)
     loads.width = machines
     chosen = loads.chosen(column_list(columns)) or range(machines)
     return _jobs(loads, {k: k + 1 for k in chosen}, None)
@@ -132,7 +139,7 @@ def _read_matrix(text: str, notices: list[str], *, columns: Columns = None) -> S
 
 def _read_table(text: str, notices: list[str], *, columns: Columns = None) -> Script:
     names = column_list(columns)
-    loads = _split_header(Sheet(text, notices), names)
+    loads = _split_header(DelimitedFile(text, notices), names)
     chosen = loads.chosen(names)
     job = _job_column(loads, chosen)
     if job is not None and not chosen and (where := loads.named(_MACHINE)):
@@ -149,35 +156,38 @@ def _read_table(text: str, notices: list[str], *, columns: Columns = None) -> Sc
     return _jobs(loads, machines, job)
 
 
-def _split_header(sheet: Sheet, columns: list[str]) -> Table:
+def _split_header(file: DelimitedFile, columns: list[str]) -> Table:
     """Take off the titles and the header, which has no load in it."""
-    loaded = [line for line in sheet.lines[-1000:] if any(map(_is_load, line.cells))]
+    loaded = [line for line in file.lines[-1000:] if any(map(_is_load, line.cells))]
     width = max((len(line.cells) for line in loaded), default=0)
-    sure = named_header(sheet, columns) or _sure_header(sheet)
+    header = named_header(file, columns) or _certain_header(file)
 
     def is_heading(line: Line) -> bool:
-        if sure:
-            return line.number <= sure.number
+        if header:
+            return line.number <= header.number
         narrow = line.width < width and not any(map(_is_load, line.cells[:2]))
         return narrow or not any(cell and _is_load(cell) for cell in line.cells)
 
-    if headings := sheet.skip_heading(is_heading):
+    if headings := file.skip_heading(is_heading):
         last = headings[-1]
-        short = len(last.cells) + 1 == usual_width(sheet.lines) and sheet.has_row_names(last)
-        if sure or short or len(last.cells) >= width:
-            return Table(sheet, last, row_names=short)
-    loads = Table(sheet, None)
+        short = len(last.cells) + 1 == usual_width(file.lines) and file.has_row_names(last)
+        if header or short or len(last.cells) >= width:
+            return Table(file, last, row_names=short)
+    loads = Table(file, None)
     loads.width = width
     first = loads.top.cells
     if len(first) > 2 and first[0] == "0" and counts_up(first) and not columns:
-        readings = ("a header", option(first)), ("a job", option(range(1, len(first) + 1)))
-        raise doubt(loads.top, quoted(" ".join(first)), *readings)
+        readings = (
+            ("a header", columns_option(first)),
+            ("a job", columns_option(range(1, len(first) + 1))),
+        )
+        raise ambiguity(loads.top, quoted(" ".join(first)), *readings)
     return loads
 
 
 def _job_column(loads: Table, chosen: list[int]) -> int | None:
     """The column of the jobs: one with such a heading, or else one of names, or else the index."""
-    aside = [*loads.named(ASIDE), *chosen]
+    aside = [*loads.named(ANNOTATION), *chosen]
     named = sorted(loads.named(_JOB), key=lambda k: not loads.has_words(k))
     first = [0] if loads.lines and not _is_load(loads.lines[0].cells[0]) else []
     words = [k for k in range(loads.width) if loads.has_words(k)]
@@ -191,7 +201,7 @@ def _machine_columns(loads: Table, job: int | None, *, numbered: bool = False) -
 
     `numbered` says that the jobs have ids outside the table, so that no column numbers them.
     """
-    others = [job, *(k for names in (_JOB, ASIDE) for k in loads.named(names))]
+    others = [job, *(k for names in (_JOB, ANNOTATION) for k in loads.named(names))]
     others += [
         k for k in loads.named(INDEX) if k == 0 or loads.header[k] or not any(loads.cells(k))
     ]
@@ -201,19 +211,18 @@ def _machine_columns(loads: Table, job: int | None, *, numbered: bool = False) -
     suspects = [k for k in loads.named(_NO_MACHINE) if k in machines]
     if job is None and not numbered and len(loads.lines) > 2 and loads.counts_lines(0):
         stems = {name.rstrip("0123456789") for name in loads.header}
-        suspects += (
-            [0] if len(stems) > 1 or loads.cells(0)[0] == "0" or len(loads.lines) > 4 else []
-        )
+        if len(stems) > 1 or loads.cells(0)[0] == "0" or len(loads.lines) > 4:
+            suspects.append(0)  # the first column may number the jobs
     if suspects and (rest := [k for k in machines if k not in suspects]):
         readings = ("a machine", loads.reading(machines)[1]), ("none", loads.reading(rest)[1])
-        raise doubt(loads.top, loads.shown(suspects[:1]), *readings)
+        raise ambiguity(loads.top, loads.shown(suspects[:1]), *readings)
     return machines
 
 
 def _jobs(loads: Table, machines: Mapping[int, Hashable], job: int | None) -> Script:
     """An insertion for each line of the table. `machines` has each machine's id by its column."""
-    updates, blank, sheet = [], None, loads.sheet
-    sheet.declare_ids([] if job is None else loads.cells(job))
+    updates, blank, file = [], None, loads.file
+    file.declare_ids([] if job is None else loads.cells(job))
     needed = max(machines, default=-1) + 1
     for count, line in enumerate(loads.lines, start=1):
         if len(line.cells) > loads.width or line.width < needed:
@@ -222,18 +231,18 @@ def _jobs(loads: Table, machines: Mapping[int, Hashable], job: int | None) -> Sc
         name = count if job is None else line.cell(job)
         if not name:
             raise line.error("the job has no name")
-        if word(str(name)) in ("total", "sum") and line is loads.lines[-1]:
+        if keyword(str(name)) in ("total", "sum") and line is loads.lines[-1]:
             raise line.error("this looks like a row of totals; remove it, or rename the job")
         if not all(map(line.cell, machines)):
             blank = blank or line
         times = {
-            machine: sheet.number(line, line.cell(k), f"the load on machine {machine}")
+            machine: file.number(line, line.cell(k), f"the load on machine {machine}")
             for k, machine in machines.items()
             if not is_forbidden(line.cell(k))
         }
         updates.append(Update("insert", (name, times), line.place))
     if blank:
-        sheet.notices.append(f"an empty cell, as on {blank.place}, forbids that machine")
+        file.notices.append(f"an empty cell, as on {blank.place}, forbids that machine")
     return Script(updates)
 
 
@@ -260,13 +269,14 @@ def _pairs(loads: Table, job: int, machine: int) -> Script:
 # The other formats of files
 
 
-def _events(sheet: Sheet) -> Script:
-    def job(method: str) -> Meaning:
-        return lambda sheet, line, cells: (
-            method,
-            cells[0],
-            priced(sheet, line, cells[1:], "load"),
-        )
+def _events(file: DelimitedFile) -> Script:
+    """Lines such as `insert,job,saw,2,mill,5` and `delete,job`."""
+
+    def job(method: str) -> EventParser:
+        def parse(file: DelimitedFile, line: Line, cells: list[str]) -> tuple[object, ...]:
+            return method, cells[0], numbers_by_id(file, line, cells[1:], "load", may_forbid=True)
+
+        return parse
 
     form = "JOB,MACHINE,LOAD,..."
     grammar: Grammar = {
@@ -274,7 +284,7 @@ def _events(sheet: Sheet) -> Script:
         "delete": ("JOB", lambda count: count == 1, lambda _, __, cells: ("delete", *cells)),
         "change": (form, lambda count: count >= 1, job("change_loads")),
     }
-    return Script(updates_of(sheet, grammar))
+    return Script(updates_of(file, grammar))
 
 
 def _edges_in_file(listed: list[Edge], notices: list[str]) -> Script:
@@ -294,7 +304,7 @@ def _edges_in_file(listed: list[Edge], notices: list[str]) -> Script:
     return Script(updates, repeats=True)
 
 
-def _market(text: str, notices: list[str]) -> Script:
+def _read_matrix_market(text: str, notices: list[str]) -> Script:
     """A row is a job and a column a machine, which an absent entry forbids."""
     matrix = matrix_market.read(text)
     loads: dict[int, dict[int, float]] = {}
@@ -309,8 +319,8 @@ READERS: dict[str, Reader] = {
     "events": events.reader(_events),
     "matrix": _read_matrix,
     "table": _read_table,
-    **graphs.readers(Wanted(cost="named", what="load"), _edges_in_file),
-    "mtx": _market,
+    **graphs.readers(GraphOptions(cost="named", what="load"), _edges_in_file),
+    "mtx": _read_matrix_market,
 }
 GUESS = guesser(READERS, _guess)
 
@@ -322,18 +332,21 @@ def adapt(
     source: Any, notices: list[str], *, format: str | None = None, columns: Columns = None
 ) -> Script:
     """The insertions that a Python object stands for."""
-    format = held_graphs.layout(source, format)
-    wanted = Wanted("named", False, "load", column_list(columns))
-    if is_network(source):
-        listed, jobs = networks.edges(source, notices, wanted), networks.first_side(source)
+    format = graph_objects.requested_layout(source, format)
+    options = GraphOptions("named", False, "load", column_list(columns))
+    if is_networkx(source):
+        listed, jobs = (
+            graph_objects.networkx_edges(source, notices, options),
+            graph_objects.first_side(source),
+        )
         if jobs is None:
             return _edges_in_object(listed, notices)
         notices.append("a node of the first side is a job, and any other is a machine")
-        return _script(jobs, networks.from_side(jobs, listed))
+        return _script(jobs, graph_objects.from_side(jobs, listed))
     if is_sparse(source):
         if columns is not None:
             raise InputError("columns= does not apply to a sparse matrix")
-        return _of_matrix(matrices.of_sparse(source), notices)
+        return _of_matrix(frames.sparse_matrix(source), notices)
     frame = Frame.of(source)
     flat = frame.with_levels()
     jobs_at, machines_at = flat.table.named(_JOB), flat.table.named(_MACHINE)
@@ -342,10 +355,10 @@ def adapt(
         if len(used) != 3:
             raise InputError("columns= takes the job, the machine and the load")
         notices.append(f"{flat.table.shown(used)} hold a job, a machine and the load")
-        return _script((), held_graphs.of_rows(flat, used, [], wanted))
+        return _script((), graph_objects.of_rows(flat, used, [], options))
     if format == "edges" or (not format and len(flat.table.named(PLAIN_END)) == 2):
-        return _edges_in_object(held_graphs.of_table(frame, notices, wanted), notices)
-    return _of_matrix(matrices.of_frame(_loads(frame, frame.chosen(columns))), notices)
+        return _edges_in_object(graph_objects.of_table(frame, notices, options), notices)
+    return _of_matrix(frames.dense_matrix(_loads(frame, frame.chosen(columns))), notices)
 
 
 def _loads(frame: Frame, machines: list[int]) -> Frame:
@@ -360,7 +373,7 @@ def _loads(frame: Frame, machines: list[int]) -> Frame:
     return frame.only(machines) if job is None else frame.only([job, *machines]).indexed_by(0)
 
 
-def _of_matrix(matrix: Matrix, notices: list[str]) -> Script:
+def _of_matrix(matrix: LabelledMatrix, notices: list[str]) -> Script:
     absent = "NaN or inf" if matrix.dense else "an absent entry"
     notices.append(f"read as {matrix}: a row is a job, and {absent} forbids a machine")
     return _script(matrix.rows, matrix.entries)

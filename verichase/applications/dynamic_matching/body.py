@@ -19,6 +19,8 @@ from verichase.core.rows import Kind
 
 
 class MatchingBody(Body[DynamicGraph]):
+    """It keeps a row for each vertex and one for the size, and replaces those that change."""
+
     def __init__(self, graph: DynamicGraph, settings: Settings) -> None:
         super().__init__(graph, settings)
         self._incident: defaultdict[int, set[int]] = defaultdict(set)  # ∂(v), among the live edges

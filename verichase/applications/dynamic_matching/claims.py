@@ -75,6 +75,7 @@ def _k(history: Matchings) -> int:
 
 
 def constants_are_printed(history: Matchings) -> Iterator[Comparison]:
+    """The rounding ran with the κ of (C.1) or the user's, and allowed (1 + δ) κ copies a vertex."""
     yield equal(history.constants["kappa"], kappa(history))
     yield equal(history.constants["capacity"], (1 + history.settings.delta) * kappa(history))
 

@@ -18,17 +18,22 @@ _RELEASE, _AUGMENT, _PASS = range(3)
 
 
 def maximum_live_matching(graph: DynamicGraph) -> set[int]:
+    """A maximum matching of the whole graph Gᵗ, computed from scratch."""
     edges = graph.edges()
     return set(edges[maximum_matching(graph.tail.values[edges], graph.head.values[edges])].tolist())
 
 
 class MatchingSolver(Solver[DynamicGraph]):
+    """The graph is bipartite, so the best fractional matching is no larger than an integral one."""
+
     def solve(self, change: Change) -> Solved:
         edges = maximum_live_matching(self.problem)
         return Solved(float(len(edges)), edges)
 
 
 class WeightedMatchingSolver(Solver[DynamicGraph]):
+    """Keeps a heaviest matching by the Hungarian method, which resumes from the last update."""
+
     def __init__(self, graph: DynamicGraph, settings: Settings) -> None:
         super().__init__(graph, settings)
         self._heaviest = HungarianMethod(graph)

@@ -17,6 +17,8 @@ BINS = 256
 
 
 class EdgeThresholds:
+    """The thresholds of all the edges so far. `least` has the smallest of each edge's."""
+
     def __init__(self, kappa: int, settings: Settings) -> None:
         self._kappa, self._settings, self._random = kappa, settings, settings.random()
         self._below = Buffer(np.int64)  # for each edge, the count below each end of a bin

@@ -30,8 +30,8 @@ from verichase.applications.dynamic_set_cover.rounding import (
 from verichase.claims.claim import claims_in
 from verichase.core import validation
 from verichase.core.errors import InputError, quoted
-from verichase.formats.numerals import is_whole
-from verichase.formats.objects.kinds import is_held
+from verichase.formats.delimited import is_whole
+from verichase.formats.frames import is_data_object
 
 # The paper's example from Section 1. The best cover is "top" and "bottom" throughout, but the
 # greedy cover changes each time that the guest arrives or leaves.
@@ -140,7 +140,7 @@ def _by_set(costs: Any, source: Any) -> object:
     """The costs as a dict by set, if they come as a pandas series or as a list by column."""
     if costs is None or hasattr(costs, "items"):
         return {} if costs is None else dict(costs.items())
-    if not is_held(source) or getattr(source, "ndim", 0) != 2:
+    if not is_data_object(source) or getattr(source, "ndim", 0) != 2:
         return costs
     costs = validation.ordered(costs, "costs")
     sets = getattr(source, "columns", range(source.shape[1]))

@@ -21,6 +21,8 @@ FEW_SETS = 2000
 
 
 class CoverBody(Body[Universe]):
+    """It keeps a row for each live element. The row of the cost comes from the oracle."""
+
     _budget = 0.0  # β · OPTᵗ
 
     def rows(self, change: Change, solved: Solved) -> KeyedRows:

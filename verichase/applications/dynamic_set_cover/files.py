@@ -9,49 +9,44 @@ import numpy as np
 from verichase.applications.base.problem import Id, identifier, price
 from verichase.core import limits
 from verichase.core.errors import InputError, located, quoted
-from verichase.formats import events, set_systems
-from verichase.formats.edges import Edge, Wanted
+from verichase.formats import events, frames, graph_objects, set_systems
+from verichase.formats.delimited import DelimitedFile, Line, is_number, is_whole, keyword
+from verichase.formats.edges import Edge, GraphOptions
 from verichase.formats.events import Grammar, action_of, updates_of
-from verichase.formats.headers import COST
-from verichase.formats.numerals import is_number, is_whole
-from verichase.formats.objects import graphs, matrices, networks
-from verichase.formats.objects.frames import Frame
-from verichase.formats.objects.kinds import is_network, is_sparse
-from verichase.formats.objects.matrices import Matrix
+from verichase.formats.frames import Frame, LabelledMatrix, is_networkx, is_sparse
 from verichase.formats.scripts import Reader, guesser, of_cells
-from verichase.formats.sheet import Line, Sheet, word
-from verichase.formats.table import Columns, column_list
+from verichase.formats.table import COST, Columns, column_list
 from verichase.formats.updates import Script, Update
 
 # A file of events
 
 
-def _priced_insertion(sheet: Sheet) -> Line | None:
+def _priced_insertion(file: DelimitedFile) -> Line | None:
     """An insertion that reaches a last column called cost, which would be read as a set."""
-    header = sheet.heading[-1].cells if sheet.heading else []
-    if len(header) < 4 or word(header[-1]) not in ("cost", "weight"):
+    header = file.heading[-1].cells if file.heading else []
+    if len(header) < 4 or keyword(header[-1]) not in ("cost", "weight"):
         return None
-    full = (line for line in sheet.lines if len(line.cells) == len(header))
+    full = (line for line in file.lines if len(line.cells) == len(header))
     return next((x for x in full if action_of(x) == "insert" and is_number(x.cells[-1])), None)
 
 
-def _events(sheet: Sheet) -> Script:
+def _events(file: DelimitedFile) -> Script:
     """Lines such as `insert,u,S,T`, `delete,u` and `cost,S,5`."""
-    listed = [line.cells[2:] for line in sheet.lines if action_of(line) == "insert"]
-    packed = max(map(len, listed), default=0) == 1 and any(
+    listed = [line.cells[2:] for line in file.lines if action_of(line) == "insert"]
+    in_one_cell = max(map(len, listed), default=0) == 1 and any(
         re.search(r"[\s;|,]", cell) for cells in listed for cell in cells
     )
-    if (line := _priced_insertion(sheet)) is not None:
+    if (line := _priced_insertion(file)) is not None:
         raise line.error("an insertion lists only sets; give a cost on a line cost,SET,COST")
-    if packed:
-        sheet.notices.append("each element has one cell of sets, which was split into ids")
+    if in_one_cell:
+        file.notices.append("each element has one cell of sets, which was split into ids")
 
-    def insert(sheet: Sheet, line: Line, cells: list[str]) -> tuple[object, ...]:
-        sets = re.split(r"[\s;|,]+", cells[1]) if packed and cells[1:] else cells[1:]
+    def insert(file: DelimitedFile, line: Line, cells: list[str]) -> tuple[object, ...]:
+        sets = re.split(r"[\s;|,]+", cells[1]) if in_one_cell and cells[1:] else cells[1:]
         return "insert", cells[0], [id for id in sets if id]
 
-    def change(sheet: Sheet, line: Line, cells: list[str]) -> tuple[object, ...]:
-        return "change_cost", cells[0], sheet.number(line, cells[1], "the cost")
+    def change(file: DelimitedFile, line: Line, cells: list[str]) -> tuple[object, ...]:
+        return "change_cost", cells[0], file.number(line, cells[1], "the cost")
 
     grammar: Grammar = {
         "insert": ("ELEMENT,SET,...", lambda count: count >= 1, insert),
@@ -60,14 +55,14 @@ def _events(sheet: Sheet) -> Script:
     }
     # Naming the cost of a set that has had no element is not an update.
     updates, costs, seen = [], dict[Hashable, float](), set[str]()
-    for update in updates_of(sheet, grammar):
+    for update in updates_of(file, grammar):
         if update.action == "change_cost" and update.arguments[0] not in seen:
             costs[update.arguments[0]] = update.arguments[1]
             continue
         seen.update(update.arguments[1] if update.action == "insert" else ())
         updates.append(update)
     if costs and (bare := seen - costs.keys()):
-        sheet.notices.append(f"a set with no cost, such as {quoted(min(bare))}, costs 1")
+        file.notices.append(f"a set with no cost, such as {quoted(min(bare))}, costs 1")
     return Script(updates, {"costs": costs})
 
 
@@ -77,32 +72,32 @@ def _events(sheet: Sheet) -> Script:
 _HGR_HEADER = re.compile(r"#[\s,;]*([0-9]{1,30})([\s,;]+[0-9]+){3}[\s,;]*")
 
 
-def _hgr_header(sheet: Sheet) -> tuple[int, int] | None:
+def _hgr_header(file: DelimitedFile) -> tuple[int, int] | None:
     """The line of the header, and the number of updates that it announces."""
-    matches = ((number, _HGR_HEADER.fullmatch(text)) for number, text in sheet.comments[:10])
+    matches = ((number, _HGR_HEADER.fullmatch(text)) for number, text in file.comments[:10])
     return next(((number, int(found[1])) for number, found in matches if found), None)
 
 
-def _looks_like_hgr(sheet: Sheet) -> bool:
-    first = next((line.cells for line in sheet.lines[:10] if is_number(line.cells[0])), None)
+def _looks_like_hgr(file: DelimitedFile) -> bool:
+    first = next((line.cells for line in file.lines[:10] if is_number(line.cells[0])), None)
     if first is None or first[0] not in ("0", "1"):
-        return first is None and _hgr_header(sheet) is not None
-    return _hgr_header(sheet) is not None or (first[0] == "0" and len(first) > 2)
+        return first is None and _hgr_header(file) is not None
+    return _hgr_header(file) is not None or (first[0] == "0" and len(first) > 2)
 
 
-def _hgr(sheet: Sheet) -> Script:
-    sheet.skip_heading(lambda line: not any(map(is_number, line.cells[:2])))
-    if header := _hgr_header(sheet):
-        number, promised = header
+def _hgr(file: DelimitedFile) -> Script:
+    file.skip_heading(lambda line: not any(map(is_number, line.cells[:2])))
+    if header := _hgr_header(file):
+        number, announced = header
         with located(f"line {number}"):
-            limits.require_within("the number of updates", promised, limits.COORDINATES)
-            if promised != len(sheet.lines):
-                cause = ": the file is cut off" if promised > len(sheet.lines) else ""
+            limits.require_within("the number of updates", announced, limits.COORDINATES)
+            if announced != len(file.lines):
+                cause = ": the file is cut off" if announced > len(file.lines) else ""
                 raise InputError(
-                    f"{promised:,} updates are announced, but there are {len(sheet.lines):,}{cause}"
+                    f"{announced:,} updates are announced, but there are {len(file.lines):,}{cause}"
                 )
     updates = []
-    for line in sheet.lines:
+    for line in file.lines:
         if (odd := next((cell for cell in line.cells if not is_whole(cell)), None)) is not None:
             raise line.error(f"{quoted(odd)} is not a whole number")
         action, *ids = map(int, line.cells)
@@ -143,7 +138,8 @@ READERS = {
 
 
 def _guess(text: str, notices: list[str]) -> str:
-    return "hgr" if _looks_like_hgr(Sheet(text, [], only_top=True)) else set_systems.guess(text)
+    top = DelimitedFile(text, [], only_top=True)
+    return "hgr" if _looks_like_hgr(top) else set_systems.guess(text)
 
 
 GUESS = guesser(READERS, _guess)
@@ -158,17 +154,17 @@ def adapt(
     source: Any, notices: list[str], *, format: str | None = None, columns: Columns = None
 ) -> Script:
     """The insertions that a Python object stands for."""
-    format = graphs.layout(source, format)
-    if is_network(source):
-        return _of_network(source, notices, Wanted("any", columns=column_list(columns)))
+    format = graph_objects.requested_layout(source, format)
+    if is_networkx(source):
+        return _of_network(source, notices, GraphOptions("any", columns=column_list(columns)))
     if columns is not None and (format == "matrix" or is_sparse(source)):
         raise InputError("columns= does not apply to a matrix")
     if is_sparse(source):
-        return _of_matrix(matrices.of_sparse(source), notices)
+        return _of_matrix(frames.sparse_matrix(source), notices)
     frame = Frame.of(source)
     if format == "edges" or columns is not None or (not format and _lists_pairs(frame)):
         return _of_pairs(frame.with_levels(), notices, columns)
-    return _of_matrix(matrices.of_frame(graphs.as_matrix(frame)), notices)
+    return _of_matrix(frames.dense_matrix(graph_objects.as_matrix(frame)), notices)
 
 
 def _lists_pairs(frame: Frame) -> bool:
@@ -176,9 +172,10 @@ def _lists_pairs(frame: Frame) -> bool:
     named = frame.with_levels().table.named
     if len(named(_ELEMENT)) == len(named(_SET)) == 1 or named(COST):
         return True
-    matrix = graphs.as_matrix(frame)
+    matrix = graph_objects.as_matrix(frame)
     is_numeric = all(map(matrix.holds_numbers, range(len(matrix.names))))
-    return not (is_numeric and graphs.is_binary(matrix)) and bool(graphs.lists_edges(frame))
+    is_incidence = is_numeric and graph_objects.is_binary(matrix)
+    return not is_incidence and bool(graph_objects.lists_edges(frame))
 
 
 def _script(elements: Iterable[Id], pairs: Iterable[Edge], costs: Mapping[Id, object]) -> Script:
@@ -190,12 +187,12 @@ def _script(elements: Iterable[Id], pairs: Iterable[Edge], costs: Mapping[Id, ob
     return Script(updates, {"costs": costs})
 
 
-def _of_matrix(matrix: Matrix, notices: list[str]) -> Script:
+def _of_matrix(matrix: LabelledMatrix, notices: list[str]) -> Script:
     for entry in (pairs := matrix.nonzero()):
         if entry.cost != 1:
             raise InputError(
                 f"{entry.place} is {quoted(entry.cost)}, and not 0 or 1; "
-                f"if each row is an element and a set, say {graphs.AS_EDGES}"
+                f"if each row is an element and a set, say {graph_objects.AS_EDGES}"
             )
     notices.append(f"read as {matrix}, in which a row is an element and a column is a set")
     return _script(matrix.rows, pairs, {})
@@ -218,7 +215,7 @@ def _of_pairs(frame: Frame, notices: list[str], columns: Columns) -> Script:
     notices.append(", ".join(f"{table.shown([k])} holds {role}" for k, role in roles))
 
     order, pairs, costs_of = list[Id](), list[Edge](), dict[Id, float]()
-    for row in graphs.of_rows(frame, used, [], Wanted("any")):
+    for row in graph_objects.of_rows(frame, used, [], GraphOptions("any")):
         with located(row.place):
             order += (listed := _listed(row.u, "an element"))
             for id in _listed(row.v, "a set"):
@@ -238,16 +235,16 @@ def _listed(cell: object, what: str) -> list[Id]:
     ]
 
 
-def _of_network(graph: Any, notices: list[str], wanted: Wanted) -> Script:
-    key = networks.cost_attribute((data for _, data in graph.nodes(data=True)), wanted)
+def _of_network(graph: Any, notices: list[str], options: GraphOptions) -> Script:
+    key = graph_objects.cost_attribute((data for _, data in graph.nodes(data=True)), options)
     costs = {v: data[key] for v, data in graph.nodes(data=True) if key in data}
     priced = "" if key is None else f", which costs its {quoted(key)}"
-    listed = networks.edges(graph, notices, Wanted("none"))
-    if (elements := networks.first_side(graph)) is None:
+    listed = graph_objects.networkx_edges(graph, notices, GraphOptions("none"))
+    if (elements := graph_objects.first_side(graph)) is None:
         notices.append(f"read as a vertex cover: an edge is an element, and a node a set{priced}")
         pairs = (e._replace(u=(e.u, e.v), v=end) for e in listed for end in (e.u, e.v))
         return _script((), pairs, costs)
     notices.append(f"a node of the first side is an element, and any other is a set{priced}")
     for element in elements:
         costs.pop(element, None)
-    return _script(elements, networks.from_side(elements, listed), costs)
+    return _script(elements, graph_objects.from_side(elements, listed), costs)

@@ -37,6 +37,7 @@ def greedy_forest(graph: DynamicGraph, edges: Integers) -> Integers:
 def as_network(
     tail: Integers, head: Integers, weight: Reals | Integers, size: int
 ) -> "rustworkx.PyGraph[int, float]":
+    """A rustworkx graph with these weighted edges, on the vertices 0 to size − 1."""
     import rustworkx
 
     network: rustworkx.PyGraph[int, float] = rustworkx.PyGraph()
