@@ -18,7 +18,7 @@ from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError, quoted, unknown
 from verichase.core.instance import DEFAULT_EPS
 from verichase.core.variants import accepted
-from verichase.display.scene import Scene
+from verichase.display.animation import Diagram
 from verichase.formats.scripts import Adapter, Guess, Reader
 from verichase.formats.updates import Positions
 
@@ -76,7 +76,7 @@ class Application:
     measure: str = "cost"  # what the value of a solution is called
     maximises: bool = False
     from_scratch: str | None = None  # what the solver's `scratch` is, if it gives one
-    scene: Callable[[Any, Positions], Scene | None] | None = None  # draws a history
+    scene: Callable[[Any, Positions], Diagram | None] | None = None  # draws a history
     notices: Sequence[str] = ()  # for every run on a file or a list
 
     def __post_init__(self) -> None:

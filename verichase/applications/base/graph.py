@@ -10,7 +10,7 @@ from verichase.applications.base.problem import Change, Id, Problem, identifier
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
-from verichase.display.scene import Dot, Stroke
+from verichase.display.animation import Dot, Stroke
 
 
 class DynamicGraph(Problem):

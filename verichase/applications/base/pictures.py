@@ -14,6 +14,7 @@ from verichase.applications.base.history import History
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series, SolutionSeries
 from verichase.core.arithmetic import Integers
+from verichase.display.animation import Animation, Track
 from verichase.display.axes import (
     BLUE,
     GREEN,
@@ -21,12 +22,11 @@ from verichase.display.axes import (
     ORANGE,
     PINK,
     Panel,
-    held,
-    label,
-    spread,
+    evenly_spaced,
+    label_axes,
+    step_line,
     time_axis,
 )
-from verichase.display.scene import Film, Track
 
 MOST_FRAMES, MOST_MARKS = 2000, 3000
 
@@ -47,27 +47,26 @@ class Curves(NamedTuple):
 def _plot_quality(curves: Curves, ax: Axes) -> list[str]:
     series, (paper, lazy) = curves.series, curves.names
     times, thinned = time_axis(ax, len(series.value), "update")
-    held(ax, times, series.paper_value[times], color=BLUE, label=paper)
-    held(ax, times, series.lazy_value[times], color=PINK, label=lazy)
+    step_line(ax, times, series.paper_value[times], color=BLUE, label=paper)
+    step_line(ax, times, series.lazy_value[times], color=PINK, label=lazy)
     if curves.totals.from_scratch is not None:
-        held(
-            ax, times, series.scratch_value[times], color=ORANGE, label="from scratch", linewidth=1
-        )
-    held(ax, times, series.optimum[times], color=GREY, linestyle=":", label="OPT")
-    label(ax, "update", "value")
+        scratch = series.scratch_value[times]
+        step_line(ax, times, scratch, color=ORANGE, label="from scratch", linewidth=1)
+    step_line(ax, times, series.optimum[times], color=GREY, linestyle=":", label="OPT")
+    label_axes(ax, "update", "value")
     return thinned
 
 
 def _plot_recourse(curves: Curves, ax: Axes) -> list[str]:
     series, totals, (paper, lazy) = curves.series, curves.totals, curves.names
     times, thinned = time_axis(ax, len(series.value), "update")
-    held(ax, times, series.paper[times], color=BLUE, label=paper)
-    held(ax, times, series.lazy[times], color=PINK, label=lazy)
+    step_line(ax, times, series.paper[times], color=BLUE, label=paper)
+    step_line(ax, times, series.lazy[times], color=PINK, label=lazy)
     if totals.from_scratch is not None:
-        held(ax, times, series.from_scratch[times], color=ORANGE, label="from scratch")
-    held(ax, times, series.fractional[times], color=GREEN, label="fractional point")
+        step_line(ax, times, series.from_scratch[times], color=ORANGE, label="from scratch")
+    step_line(ax, times, series.fractional[times], color=GREEN, label="fractional point")
     ax.axhline(totals.lower_bound, color=GREY, linestyle=":", label="offline lower bound")
-    label(ax, "update", "recourse so far")
+    label_axes(ax, "update", "recourse so far")
     return thinned
 
 
@@ -84,26 +83,29 @@ PANELS = {
 
 def slider_frames(
     application: Application, history: History[Problem], solutions: Mapping[str, SolutionSeries]
-) -> Film | None:
+) -> Animation | None:
     """The solutions side by side, with a frame for each position of the slider.
 
     It is None if the application has no picture of this run, or one with too many marks.
     """
     draw = application.scene
-    scene = draw(history, history.positions) if draw and len(history) else None
-    if not scene or len(scene.strokes) + sum(len(blocks) for _, blocks in scene.bars) > MOST_MARKS:
+    diagram = draw(history, history.positions) if draw and len(history) else None
+    if diagram is None:
         return None
-    times, thinned = spread(len(history), MOST_FRAMES, "update")
+    if len(diagram.strokes) + sum(len(segments) for _, segments in diagram.bars) > MOST_MARKS:
+        return None
+    times, thinned = evenly_spaced(len(history), MOST_FRAMES, "update")
     tracks = []
     for name, (value, recourse, toggled) in solutions.items():
         words = [f"{application.measure} {value[t]:,.6g}, recourse {recourse[t]:,}" for t in times]
         tracks.append(_track(name, toggled, times, words))
     optimum = history.series("optimum")
     words = [f"After update {t + 1:,} of {len(history):,}, OPT = {optimum[t]:,.6g}" for t in times]
-    changes = [e.change.arrived + e.change.departed if scene.faint else () for e in history.entries]
+    entries = history.entries
+    changes = [e.change.arrived + e.change.departed if diagram.faint else () for e in entries]
     longest = max(optimum.max(), *(each.value.max() for each in solutions.values())) or 1
     live = _track("live", changes, times, words)
-    return Film(scene, tracks, live, optimum[times].tolist(), float(longest), thinned)
+    return Animation(diagram, tracks, live, optimum[times].tolist(), float(longest), thinned)
 
 
 def _track(name: str, toggled: Sequence[Iterable[int]], times: Integers, words: list[str]) -> Track:

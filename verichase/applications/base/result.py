@@ -17,8 +17,7 @@ from verichase.applications.base.series import Recourse, Series, SolutionSeries
 from verichase.claims import view
 from verichase.claims.verdict import Verdict, exit_code
 from verichase.core.arithmetic import Integers, Reals, nine_digits
-from verichase.display.result import STATUS, Result
-from verichase.display.terminal import STYLES, table, text
+from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.formats.files import PathName, write_csv
 from verichase.verification.result import Verification, projections
@@ -139,7 +138,7 @@ class ApplicationResult(Result):
             claims=(*self.verification.judged, *own),
             pictures=[panel.picture(curves) for panel in PANELS.values()],
             solution=_names(self.solution),
-            film=slider_frames(self.application, self.history, self._solutions()),
+            animation=slider_frames(self.application, self.history, self._solutions()),
         )
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "recourse") -> "Axes":

@@ -28,7 +28,7 @@ from verichase.applications.dynamic_load_balancing.rounding import (
     SlotRounding,
 )
 from verichase.claims.claim import claims_in
-from verichase.display.scene import Block, Scene
+from verichase.display.animation import BarSegment, Diagram
 from verichase.formats.updates import Positions
 
 # Six jobs on three machines. Then one job leaves, and one grows.
@@ -46,16 +46,16 @@ _EXAMPLE: list[tuple[object, ...]] = [
 _MOST_MACHINES = 100
 
 
-def _scene(history: History[Jobs], positions: Positions) -> Scene | None:
+def _diagram(history: History[Jobs], positions: Positions) -> Diagram | None:
     """The report's picture: a bar for each machine, with a block for each of its jobs."""
     jobs = history.problem
     if not 0 < len(jobs.machines) <= _MOST_MACHINES:
         return None
-    bars = [(str(machine), list[Block]()) for machine in jobs.machines]
+    bars = [(str(machine), list[BarSegment]()) for machine in jobs.machines]
     for k in history.ever_chosen():
         load, job = float(jobs.cost.values[k]), jobs.ids[jobs.job.values[k]]
-        bars[jobs.machine.values[k]][1].append(Block(k, load, f"{job}: {load:g}"))
-    return Scene(
+        bars[jobs.machine.values[k]][1].append(BarSegment(k, load, f"{job}: {load:g}"))
+    return Diagram(
         "Each machine's load, with a block for each job. The dotted line is OPT.", bars=bars
     )
 
@@ -88,7 +88,7 @@ LOAD_BALANCING = Application(
     adapter=files.adapt,
     example=_EXAMPLE,
     measure="makespan",
-    scene=_scene,
+    scene=_diagram,
     from_scratch="a rounded LP vertex",
 )
 

@@ -36,7 +36,7 @@ from verichase.applications.dynamic_matching.rounding import (
 )
 from verichase.claims.claim import claims_in
 from verichase.core.errors import InputError
-from verichase.display.scene import WIDTH, Dot, Scene
+from verichase.display.animation import WIDTH, Diagram, Dot
 from verichase.formats.updates import Positions
 
 # A path gains and loses an edge at each end in turn. A perfect matching must shift all along it.
@@ -61,7 +61,7 @@ _MOST_ON_A_SIDE = 40
 _LINE, _NAMES = 18, 80  # the height of a vertex, and the room for its name
 
 
-def _scene(history: History[DynamicGraph], positions: Positions) -> Scene | None:
+def _diagram(history: History[DynamicGraph], positions: Positions) -> Diagram | None:
     """The report's picture of a small matching, between two columns of vertices."""
     graph, dots = history.problem, dict[int, Dot]()
     sides = [sorted(set(ends.values.tolist())) for ends in (graph.tail, graph.head)]
@@ -73,7 +73,7 @@ def _scene(history: History[DynamicGraph], positions: Positions) -> Scene | None
             dots[v] = Dot(x, round(y, 1), str(graph.id_of(graph.vertices[v])), side)
     ordered = [dots[v] for v in sorted(dots)]
     strokes = graph.strokes(ordered, range(graph.dimension))
-    return Scene("The matching.", ordered, strokes, faint=True)
+    return Diagram("The matching.", ordered, strokes, faint=True)
 
 
 _matching_application = partial(
@@ -87,7 +87,7 @@ _matching_application = partial(
     options=(ALPHA, Option("kappa", int, "Replace the κ of (C.1).", "K")),
     guess=files.GUESS,
     maximises=True,
-    scene=_scene,
+    scene=_diagram,
     notices=["the two ends of an edge are on different sides, even where ids are reused"],
 )
 

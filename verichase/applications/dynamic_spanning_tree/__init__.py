@@ -28,7 +28,7 @@ from verichase.applications.dynamic_spanning_tree.problem import NAME, WeightedG
 from verichase.applications.dynamic_spanning_tree.rounding import ForestChoices, ForestRounding
 from verichase.claims.claim import claims_in
 from verichase.core.arithmetic import Reals
-from verichase.display.scene import WIDTH, Dot, Scene
+from verichase.display.animation import WIDTH, Diagram, Dot
 from verichase.formats.updates import Positions
 
 # Four villages are linked, a junction shortens the links for a while, and one road gets cheaper.
@@ -44,7 +44,7 @@ _MOST_NAMED, _MOST_DOTS, _MOST_FAINT = 20, 2000, 60
 _MARGIN = 24
 
 
-def _scene(history: History[DynamicGraph], positions: Positions) -> Scene | None:
+def _diagram(history: History[DynamicGraph], positions: Positions) -> Diagram | None:
     """The report's picture: on the coordinates of the vertices, or for a few, around a circle."""
     graph, count = history.problem, len(history.problem.vertices)
     points = np.array([positions.get(v, (np.nan, np.nan)) for v in graph.vertices]).reshape(-1, 2)
@@ -60,7 +60,7 @@ def _scene(history: History[DynamicGraph], positions: Positions) -> Scene | None
     faint = graph.dimension <= _MOST_FAINT
     strokes = graph.strokes(dots, range(graph.dimension) if faint else history.ever_chosen())
     where = "on the coordinates of its vertices" if placed else "with its vertices on a circle"
-    return Scene(f"The forest, {where}.", dots, strokes, faint=faint)
+    return Diagram(f"The forest, {where}.", dots, strokes, faint=faint)
 
 
 def _fitted(points: Reals) -> Reals:
@@ -95,7 +95,7 @@ SPANNING_TREE = Application(
     guess=files.GUESS,
     adapter=files.ADAPTER,
     example=_EXAMPLE,
-    scene=_scene,
+    scene=_diagram,
     from_scratch="a minimum spanning forest",
 )
 
