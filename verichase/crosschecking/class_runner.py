@@ -54,15 +54,12 @@ def _arguments(row: dict[str, Any]) -> tuple[str, list[int], list[float]]:
 
 def _load(location: dict[str, str]) -> Callable[..., Any]:
     """The class, from its pickle or from its name."""
-    build: Callable[..., Any]
     if "pickle" in location:
         try:
-            build = pickle.loads(bytes.fromhex(location["pickle"]))
+            build: Callable[..., Any] = pickle.loads(bytes.fromhex(location["pickle"]))
         except Exception as error:
             raise InputError(f"the class cannot be loaded in a new process: {error}") from None
-    else:
-        build = resolve(location["reference"])
-    if not callable(build):  # only a name can lead to something else
+    elif not callable(build := resolve(location["reference"])):
         raise InputError(f"{location['reference']} is not a class")
     return build
 

@@ -7,14 +7,14 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.whole import Progress, chase
-from verichase.core.arithmetic import Reals
+from verichase.core.arithmetic import Booleans, Reals
 from verichase.core.errors import (
     EmptyBodyError,
     InconclusiveError,
@@ -37,58 +37,45 @@ from verichase.search.drafts import Draft
 _MODERATE = 1e3  # coefficients within this factor of 1 need no care from any algorithm
 _MAX_RATE = 1e3  # the largest coefᵢ / wᵢ in a default instance
 
+# Each restriction, and which weights, coefficients or rows of an instance break it.
+_BREAKS: dict[str, Callable[[Instance], Booleans]] = {
+    "unit-weights": lambda instance: instance.weights != 1,
+    "zero-one": lambda instance: instance.rows.coef != 1,
+    "no-zero-rows": lambda instance: instance.rows.kind == Kind.ZERO,
+}
+
 
 @dataclass(frozen=True)
 class Restrictions:
     """Limits on the input, chosen with --only, for a candidate that handles a special case."""
 
-    unit_weights: bool = False
-    zero_one: bool = False  # every coefficient is 1
-    no_zero_rows: bool = False
+    names: tuple[str, ...]  # in the order of _BREAKS
 
     @classmethod
     def named(cls, only: str | Iterable[str]) -> "Restrictions":
         """The restrictions with these names, which one string may list with commas."""
-        known = {each.name.replace("_", "-"): each.name for each in fields(cls)}
         names = only.replace(",", " ").split() if isinstance(only, str) else list(only)
         for name in names:
-            if name not in known:
-                raise unknown("restriction", name, known)
-        return cls(**{known[name]: True for name in names})
-
-    @property
-    def names(self) -> list[str]:
-        return [name.replace("_", "-") for name, holds in vars(self).items() if holds]
+            if name not in _BREAKS:
+                raise unknown("restriction", name, _BREAKS)
+        return cls(tuple(name for name in _BREAKS if name in names))
 
     def broken_by(self, instance: Instance) -> list[str]:
         """The names of the restrictions that the instance does not meet."""
-        rows = instance.rows
-        broken = Restrictions(
-            unit_weights=bool((instance.weights != 1).any()),
-            zero_one=bool((rows.coef != 1).any()),
-            no_zero_rows=bool((rows.kind == Kind.ZERO).any()),
-        )
-        return [name for name in self.names if name in broken.names]
+        return [name for name in self.names if _BREAKS[name](instance).any()]
 
     def imposed(self, instance: Instance) -> Instance:
         """The instance, changed as far as it takes to meet the restrictions."""
         if not self.broken_by(instance):
             return instance
-        steps = (
-            [
-                replace(row, coef=np.ones(len(row.coef))) if self.zero_one else row
-                for row in rows
-                if row.kind != Kind.ZERO or not self.no_zero_rows
-            ]
-            for rows in instance
-        )
-        changed = Instance(
-            filter(None, steps),
-            weights=instance.weights,
-            eps=instance.eps,
-            box=instance.written_box(),
-        )
-        return changed.replace(unit_weights=self.unit_weights)
+        steps = list(instance)
+        if "no-zero-rows" in self.names:
+            steps = [[row for row in rows if row.kind != Kind.ZERO] for rows in steps]
+        if "zero-one" in self.names:
+            steps = [[replace(row, coef=np.ones(len(row.coef))) for row in rows] for rows in steps]
+        weights, box = instance.weights, instance.written_box()
+        changed = Instance(filter(None, steps), weights=weights, eps=instance.eps, box=box)
+        return changed.replace(unit_weights="unit-weights" in self.names)
 
 
 class Case(NamedTuple):
@@ -133,7 +120,7 @@ class Suite:
     @property
     def _extreme(self) -> bool:
         """Whether to send extreme coefficients. That needs weights that can be scaled to match."""
-        return not (self.any_algorithm or self.bodies or self.restrictions.unit_weights)
+        return not (self.any_algorithm or self.bodies or "unit-weights" in self.restrictions.names)
 
     def _vectors(self) -> Iterator[Case]:
         for vector in vectors.load():
@@ -222,7 +209,7 @@ def _dense_instance(seed: int, wide: bool) -> Instance:
 
 
 LONGEST_RUN = 66_000  # steps, which is past a 16-bit counter
-_LONGEST_ROW, _MOST_COORDINATES = 5000, 70_000
+_LONGEST_ROW, _LARGEST_N = 5000, 70_000
 _BUSY_STEPS = 4000  # after these, most rows are already satisfied and cost a candidate little
 
 
@@ -230,7 +217,7 @@ def large_instances(steps: int, seed: int) -> Iterator[tuple[str, Instance]]:
     """The three large instances, each with its description."""
     random = np.random.default_rng(seed)
     yield f"rows of {_LONGEST_ROW:,} entries", _long_rows(random)
-    yield f"{_MOST_COORDINATES:,} coordinates", _high_indices(random)
+    yield f"{_LARGEST_N:,} coordinates", _high_indices(random)
     yield f"a run of {steps:,} steps", _many_steps(steps, random)
 
 
@@ -249,14 +236,14 @@ def _long_rows(random: np.random.Generator) -> Instance:
 def _high_indices(random: np.random.Generator) -> Instance:
     """Indices on both sides of the limits of 8 and 16 bits, and some that wrap onto others."""
     index = [5, 127, 128, 255, 256, 261, 32_767, 32_768, 65_535, 65_536, 65_541]
-    index.append(_MOST_COORDINATES - 1)
+    index.append(_LARGEST_N - 1)
 
     def terms(part: slice, scale: float = 1) -> dict[int, float]:
         return dict(zip(index[part], (scale * _uniform(random, len(index))).tolist(), strict=False))
 
     rows = [cover(terms(slice(None))), cover(terms(slice(9, None))), cover(terms(slice(6)))]
     rows += [pack(terms(slice(None), 8)), zero(index[-3:]), cover(terms(slice(8, None)))]
-    return Instance(rows, weights=_uniform(random, _MOST_COORDINATES))
+    return Instance(rows, weights=_uniform(random, _LARGEST_N))
 
 
 def _many_steps(steps: int, random: np.random.Generator) -> Instance:
@@ -287,7 +274,7 @@ def _adversary_programs(restrictions: Restrictions, steps: int) -> Iterator[Prog
         setting = Program((), max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8)), eps, d)
         for program in tuning.transplanted(setting, d):
             kinds = tuning.family(program)
-            if program.has_plan and (kinds == {"retire"} or not restrictions.zero_one):
+            if program.has_plan and (kinds == {"retire"} or "zero-one" not in restrictions.names):
                 yield tuning.more_patient(program) if "push" in kinds else program
 
 

@@ -30,7 +30,12 @@ ACTIONS = {  # each spelling, as a `keyword`, and the action that it stands for
     **dict.fromkeys(("deletevertex", "removevertex"), "delete-vertex"),
 }
 ACTION_HEADERS = ("action", "op", "operation")
-_POSSIBLE_ACTION_HEADERS = {*ACTION_HEADERS, "event", "update", "type", "kind"}
+_VAGUE_HEADERS = (
+    "event",
+    "update",
+    "type",
+    "kind",
+)  # may be above actions, or above something else
 _ORDER_COLUMN = re.compile(f"time|step|seq|{INDEX.pattern}")
 
 EventParser = Callable[[DelimitedFile, Line, list[str]], tuple[Any, ...]]
@@ -55,10 +60,7 @@ def action_of(line: Line) -> str | None:
 def _header(file: DelimitedFile) -> Line | None:
     """The line that names the column of actions, if there is one."""
     top = takewhile(lambda line: not action_of(line), file.lines[:MAX_HEADING_LINES])
-    named = (
-        line for line in top if _POSSIBLE_ACTION_HEADERS.intersection(map(keyword, line.cells))
-    )
-    return next((line for line in named if _action_column(file, line) is not None), None)
+    return next((line for line in top if _action_column(file, line) is not None), None)
 
 
 def _action_column(file: DelimitedFile, header: Line) -> int | None:
@@ -69,10 +71,9 @@ def _action_column(file: DelimitedFile, header: Line) -> int | None:
     """
     for k, name in enumerate(map(keyword, header.cells)):
         below = (cell for line in file.lines[:50] for cell in line.cells[k : k + 1])
-        plain = name in ACTION_HEADERS
-        if plain or (
-            name in _POSSIBLE_ACTION_HEADERS and any(keyword(c) in ACTIONS for c in below)
-        ):
+        if name in ACTION_HEADERS:
+            return k
+        if name in _VAGUE_HEADERS and any(keyword(cell) in ACTIONS for cell in below):
             return k
     return None
 
@@ -101,12 +102,9 @@ def _argument_columns(table: Table, action: int, options: edges.GraphOptions | N
         named = ends + edges.cost_column(table, options, ends)
         if len(named) == 3 or options.cost == "none":
             return named
-    # After the actions, a column called time may hold loads.
-    ignored = [
-        action,
-        *table.named(ANNOTATION),
-        *(k for k in table.named(_ORDER_COLUMN) if k < action),
-    ]
+    ignored = [action, *table.named(ANNOTATION)]
+    # A column called time orders the events if it comes before the actions. Later it may be a load.
+    ignored += [k for k in table.named(_ORDER_COLUMN) if k < action]
     width = max([table.width, *(line.width for line in table.lines)])
     kept = [k for k in range(width) if k not in ignored]
     if set(kept[:1]) & set(table.named(COST)):

@@ -21,15 +21,15 @@ from verichase.core.errors import InputError, quoted
 from verichase.formats.delimited import DelimitedFile, Line, keyword
 from verichase.formats.edges import Edge
 from verichase.formats.events import ACTION_HEADERS, ACTIONS
-from verichase.formats.table import TIME, Columns, Table, column_list
+from verichase.formats.table import TIME, Columns, Table, column_list, is_called
 from verichase.formats.updates import Update
 
 _ORDER_COLUMN = re.compile(f"step|seq|{TIME.pattern}")
 
 
-def _is_instance(source: object, module: str, name: str) -> bool:
-    """Whether `source` is an instance of the class `module.name`, without importing the module."""
-    return isinstance(source, getattr(sys.modules.get(module), name, ()))
+def _is_instance(source: object, module: str, *names: str) -> bool:
+    """Whether `source` is of one of these classes of the module, which is not imported for this."""
+    return any(isinstance(source, getattr(sys.modules.get(module), name, ())) for name in names)
 
 
 def is_networkx(source: object) -> bool:
@@ -37,9 +37,7 @@ def is_networkx(source: object) -> bool:
 
 
 def is_sparse(source: object) -> bool:
-    return _is_instance(source, "scipy.sparse", "sparray") or _is_instance(
-        source, "scipy.sparse", "spmatrix"
-    )
+    return _is_instance(source, "scipy.sparse", "sparray", "spmatrix")
 
 
 def is_frame(source: Any) -> bool:
@@ -91,6 +89,7 @@ class Frame:
 
     @classmethod
     def of(cls, source: Any) -> "Frame":
+        """The frame of a data frame, a series, or a plain, structured or masked array."""
         if is_frame(source):
             return cls._of_pandas(source if source.ndim == 2 else source.to_frame("value"))
         if fields := source.dtype.names:
@@ -123,7 +122,7 @@ class Frame:
 
     @property
     def has_row_names(self) -> bool:
-        """Whether the index has labels. Whole numbers do not count: any selection leaves such."""
+        """Whether the index has labels other than whole numbers, which mere filtering leaves."""
         return not all(isinstance(label, int) for label in self.index)
 
     def holds_numbers(self, k: int) -> bool:
@@ -146,6 +145,7 @@ class Frame:
         return replace(self.only(others), index=self.ids(k))
 
     def only(self, chosen: Sequence[int]) -> "Frame":
+        """The frame with only these columns, in this order."""
         names, columns = [self.names[k] for k in chosen], [self.columns[k] for k in chosen]
         return replace(self, names=names, columns=columns)
 
@@ -187,7 +187,7 @@ def updates_in(frame: Frame, actions: Collection[str], columns: Columns) -> list
         return None
     at = named[0] if named else 0
     after = range(at + 1, len(frame.names))
-    before = [k for k in range(at) if not _ORDER_COLUMN.fullmatch(keyword(str(frame.names[k])))]
+    before = [k for k in range(at) if not is_called(str(frame.names[k]), _ORDER_COLUMN)]
     arguments = frame.only(frame.chosen(columns) or [*before, *after]).columns
     updates = []
     for place, action, *cells in zip(frame.places(), frame.columns[at], *arguments, strict=True):
@@ -225,18 +225,19 @@ class LabelledMatrix(NamedTuple):
 
 
 def sparse_matrix(source: Any) -> LabelledMatrix:
+    """The entries that a SciPy matrix stores. Repeated ones are summed."""
     if source.ndim != 2:
         raise InputError(f"a matrix has two dimensions, and this has the shape {source.shape}")
     matrix = source.tocoo(copy=True)
     matrix.sum_duplicates()
     stored = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
     rows, columns = map(range, matrix.shape)
-    return LabelledMatrix(
-        rows, columns, _entries(sorted(stored, key=lambda each: each[:2])), dense=False
-    )
+    row_by_row = sorted(stored, key=lambda each: each[:2])
+    return LabelledMatrix(rows, columns, _entries(row_by_row), dense=False)
 
 
 def dense_matrix(frame: Frame) -> LabelledMatrix:
+    """The cells of a frame, whose rows and columns must each have names that differ."""
     for what, labels in (("rows", frame.index), ("columns", frame.names)):
         for label, count in Counter(labels).most_common(1):
             if count > 1:

@@ -12,7 +12,6 @@ import numpy as np
 
 from verichase.core.errors import InputError, quoted, unknown
 from verichase.formats import edges
-from verichase.formats.delimited import keyword
 from verichase.formats.edges import Edge, GraphOptions, merge_opposite
 from verichase.formats.frames import (
     Frame,
@@ -25,7 +24,7 @@ from verichase.formats.frames import (
     sparse_matrix,
 )
 from verichase.formats.graphs import ToScript, left_to_right
-from verichase.formats.table import COST, END, ENTITY, Columns
+from verichase.formats.table import COST, END, ENTITY, Columns, is_called
 from verichase.formats.updates import Script
 
 # NetworkX graphs
@@ -43,7 +42,7 @@ def cost_attribute(
             raise unknown("attribute", name, keys or ["none: the graph has no attributes"])
     if options.cost == "none":
         return None
-    costs = [name for name in keys if COST.fullmatch(keyword(name))]
+    costs = [name for name in keys if is_called(name, COST)]
     names = options.columns or [name for name in costs if name == "weight"] or costs
     if len(names) > 1:
         listed = " or ".join(map(quoted, names))
@@ -197,11 +196,8 @@ class GraphAdapter:
         if is_sparse(source):
             return self.script(_of_matrix(sparse_matrix(source), notices, options), notices)
         frame = Frame.of(source)
-        if (
-            format == "edges"
-            or options.columns
-            or (not format and _read_as_edges(source, frame, options))
-        ):
+        as_edges = format == "edges" or bool(options.columns)
+        if as_edges or (not format and _read_as_edges(source, frame, options)):
             return self.script(of_table(frame, notices, options), notices)
         matrix = dense_matrix(as_matrix(frame))
         return self.script(_of_matrix(matrix, notices, options), notices)

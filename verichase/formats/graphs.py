@@ -52,13 +52,13 @@ def _read_dimacs(text: str, notices: list[str], options: GraphOptions) -> EdgeLi
     problem = dimacs.parse(text, notices)
     if problem.kind == "hs":
         raise InputError("this is a hitting set problem, which set-cover reads")
-    priced = options.cost != "none" and any(len(line.cells) > 2 for line in problem.edges)
-    if options.cost == "any" and not priced:
+    has_costs = options.cost != "none" and any(len(line.cells) > 2 for line in problem.edges)
+    if options.cost == "any" and not has_costs:
         notices.append("the file has no costs, so every edge costs 1")
     listed = []
     for line in problem.edges:
         u, v = dimacs.ends(line, problem.n)
-        cost = problem.file.number(line, line.cell(2), f"the {options.what}") if priced else 1
+        cost = problem.file.number(line, line.cell(2), f"the {options.what}") if has_costs else 1
         listed.append(Edge(u, v, cost, line.place))
     return EdgeList(merge_opposite(listed), sides=1)
 
@@ -207,12 +207,11 @@ def _read_adjacency(text: str, notices: list[str], options: GraphOptions) -> Edg
     width = len(column_names) or max((len(line.cells) for line in lines), default=0)
     if not column_names and all(line.width == len(lines) for line in lines):
         width = len(lines)
-    square = len(lines) == width and (
-        not row_names or not column_names or set(row_names) == set(column_names)
-    )
-    rows: Sequence[str | int] = (
-        row_names or (column_names if square else []) or range(1, len(lines) + 1)
-    )
+    names_differ = row_names and column_names and set(row_names) != set(column_names)
+    square = len(lines) == width and not names_differ
+    # In a square matrix, one list of names serves both the rows and the columns.
+    rows: Sequence[str | int] = row_names or (column_names if square else [])
+    rows = rows or range(1, len(lines) + 1)
     columns: Sequence[str | int] = column_names or (rows if square else range(1, width + 1))
     file.declare_ids([*row_names, *column_names])
     entries = []

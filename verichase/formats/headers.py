@@ -20,6 +20,7 @@ from verichase.formats.table import (
     ambiguity,
     columns_option,
     counts_up,
+    is_called,
     named_header,
     usual_width,
 )
@@ -27,7 +28,7 @@ from verichase.formats.table import (
 
 def names_ends(line: Line) -> bool:
     """Whether two of the line's cells are names for the ends of an edge, such as from and to."""
-    return sum(bool(END.fullmatch(keyword(cell))) for cell in line.cells) >= 2
+    return sum(is_called(cell, END) for cell in line.cells) >= 2
 
 
 def edge_table(file: DelimitedFile, columns: list[str]) -> Table:
@@ -65,7 +66,7 @@ def _has_row_names(file: DelimitedFile, header: Line, columns: list[str]) -> boo
     if columns:
         return not all(map(str.isdigit, columns))
     if len(header.cells) > 2 or not is_number(file.lines[0].cell(2)):
-        names_entities = any(ENTITY.fullmatch(keyword(cell)) for cell in header.cells)
+        names_entities = any(is_called(cell, ENTITY) for cell in header.cells)
         return file.lines[0].cells[0] == "0" or names_ends(header) or names_entities
     if file.delimiter in " \t" and names_ends(header):
         as_index = "the rows' numbers", columns_option(header.cells)
@@ -109,15 +110,15 @@ def _is_heading(file: DelimitedFile, line: Line, width: int, *, ask: bool) -> bo
 def _is_surely_header(line: Line, body: list[list[str]], isolated: bool) -> bool:
     """Whether the line's words, or their contrast with the body, show that it is a header."""
     cells, above = line.cells, _words_above_numbers(line.cells, body)
-    if any(COST.fullmatch(keyword(cells[k])) or TIME.fullmatch(keyword(cells[k])) for k in above):
+    if any(is_called(cells[k], COST) or is_called(cells[k], TIME) for k in above):
         return True
     if not cells[0]:  # above an index
         return isolated or counts_up(cells[1:])
-    if _has_numbers_for_names(cells, body) or (
-        isolated and (above[:2] == [0, 1] or max(above, default=0) > 1)
-    ):
+    if _has_numbers_for_names(cells, body):
         return True
-    if not isolated or any(map(is_number, cells)) or _is_one_of_a_series(cells, body):
+    if isolated and (above[:2] == [0, 1] or max(above, default=0) > 1):
+        return True  # there are words above both ends, or above a later column of numbers
+    if not (isolated and _could_be_names(cells, body)):
         return False
     entities = _entity_words(cells, body)
     return names_ends(line) or entities > 1 or bool(entities and above)
@@ -130,27 +131,22 @@ def _is_perhaps_header(
     cells = line.cells
     if _plainly_names_ends(line) or max(_words_above_numbers(cells, body), default=0) > 1:
         return True
-    if not isolated or any(map(is_number, cells)) or _is_one_of_a_series(cells, body):
+    if not (isolated and _could_be_names(cells, body)):
         return False
-    return (
-        bool(_entity_words(cells, body))
-        or _differs_in_style(cells, body)
-        or _isolated_edges_are_rare(file)
-    )
+    stands_out = _entity_words(cells, body) > 0 or _differs_in_style(cells, body)
+    return stands_out or _isolated_edges_are_rare(file)
 
 
 def _plainly_names_ends(line: Line) -> bool:
     """A stricter `names_ends`. It leaves out words such as u and user, which may be ids."""
-    return (
-        sum(len(cell) > 1 and bool(PLAIN_END.fullmatch(keyword(cell))) for cell in line.cells) > 1
-    )
+    return sum(len(cell) > 1 and is_called(cell, PLAIN_END) for cell in line.cells) > 1
 
 
 def _entity_words(cells: list[str], body: list[list[str]]) -> int:
     """How many cells are words such as student and project, or 0 if the body has such ids."""
-    if any(ENTITY.fullmatch(keyword(cell)) for row in body for cell in row[:2]):
+    if any(is_called(cell, ENTITY) for row in body for cell in row[:2]):
         return 0
-    return sum(bool(ENTITY.fullmatch(keyword(cell))) for cell in cells)
+    return sum(is_called(cell, ENTITY) for cell in cells)
 
 
 def _words_above_numbers(cells: list[str], body: list[list[str]]) -> list[int]:
@@ -159,20 +155,23 @@ def _words_above_numbers(cells: list[str], body: list[list[str]]) -> list[int]:
     return [
         k
         for k, (cell, column) in enumerate(zip(cells, below, strict=False))
-        if cell[:1].isalpha()
-        and keyword(cell) not in ("nan", "inf")
-        and all(map(is_number, column))
+        if _is_word(cell) and all(map(is_number, column))
     ]
 
 
-def _is_one_of_a_series(cells: list[str], body: list[list[str]]) -> bool:
-    """Whether an id has the same stem as one below it, as user1 has above user2."""
-    stems = [
-        found[1] for c in cells[:2] if (found := re.fullmatch("(.+?)([0-9]+|[ab])", keyword(c)))
-    ]
+def _is_word(cell: str) -> bool:
+    return cell[:1].isalpha() and keyword(cell) not in ("nan", "inf")
+
+
+def _could_be_names(cells: list[str], body: list[list[str]]) -> bool:
+    """Whether no cell is a number, or an id with the same stem as one below, as user1 and user2."""
+    if any(map(is_number, cells)):
+        return False
+    numbered = (re.fullmatch("(.+?)([0-9]+|[ab])", keyword(cell)) for cell in cells[:2])
+    stems = tuple(found[1] for found in numbered if found)
     if not body:
-        return len(set(stems)) == 2
-    return any(keyword(cell).startswith(tuple(stems)) for row in body for cell in row[:2])
+        return len(set(stems)) != 2
+    return not any(keyword(cell).startswith(stems) for row in body for cell in row[:2])
 
 
 def _differs_in_style(cells: list[str], body: list[list[str]]) -> bool:

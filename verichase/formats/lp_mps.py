@@ -62,12 +62,8 @@ def read(text: str, format: Literal["lp", "mps"], notices: list[str]) -> ParsedP
     kinds = {kind.name for kind in lp.integrality_}
     if kinds & {"kSemiContinuous", "kSemiInteger"}:
         raise InputError("it has semi-continuous columns, so its feasible set is not convex")
-    columns = [
-        Column(_unescaped(name), *map(digits, numbers))
-        for name, *numbers in zip(
-            lp.col_names_, lp.col_cost_, lp.col_lower_, lp.col_upper_, strict=True
-        )
-    ]
+    by_column = zip(lp.col_names_, lp.col_cost_, lp.col_lower_, lp.col_upper_, strict=True)
+    columns = [Column(_unescaped(name), *map(digits, numbers)) for name, *numbers in by_column]
     start, index, value = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
     names, constraints = lp.row_names_, []
     for j, (low, high) in enumerate(zip(lp.row_lower_, lp.row_upper_, strict=True)):
@@ -147,9 +143,9 @@ def _escape_spaces(line: str, section: str) -> str:
     if not (fields := _FIXED.fullmatch(line.ljust(61))):
         return line
     kind, first, second, number, third, last = (field.strip() for field in fields.groups())
-    whole = not second if section == "ROWS" else second and (number or kind in ("FR", "PL", "BV"))
+    fits = not second if section == "ROWS" else second and (number or kind in ("FR", "PL", "BV"))
     names = [name.replace(" ", "~~0020") for name in (first, second, third)]
-    if not whole or " " in number or names == [first, second, third]:
+    if not fits or " " in number or names == [first, second, third]:
         return line
     return f" {kind} {names[0]} {names[1]} {number} {names[2]} {last}"
 
@@ -169,6 +165,7 @@ def _normalised_mps(text: str, notices: list[str]) -> tuple[str, bool | None]:
             maximise = comment[1].lower() == "max" if maximise is None else maximise
         if not words or line.startswith("*"):
             continue
+        # Does this line begin a section? OBJSENSE and OBJNAME may have their value beside them.
         key, begins = words[0].upper(), len(words) == 1 or not line[0].isspace()
         if key in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) <= 2:
             section, words, lines[k] = key, words[1:], "*"
@@ -180,6 +177,7 @@ def _normalised_mps(text: str, notices: list[str]) -> tuple[str, bool | None]:
             continue
         elif begins and len(words) <= 2 and key in _MPS_UNSUPPORTED and section != "OBJNAME":
             raise InputError(f"line {k + 1}: {key} is not read: {_NOT_LINEAR}")
+        # What is left is content of the current section.
         if section in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"):
             lines[k] = _escape_spaces(line, section)
         if section.startswith("OBJSENS") and words:

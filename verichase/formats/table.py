@@ -51,6 +51,11 @@ _DATE = re.compile(
 _STARTS_AS_NUMBER = re.compile(r"[-+−$€£ ]*[.,]?[0-9]")
 
 
+def is_called(cell: str, names: re.Pattern[str]) -> bool:
+    """Whether a header's cell is one of these names, such as those of COST."""
+    return bool(names.fullmatch(keyword(cell)))
+
+
 def column_list(columns: Columns) -> list[str]:
     """The user's choice of columns as a list of strings, which is empty if there is no choice."""
     if columns is None:
@@ -124,7 +129,7 @@ class Table:
 
     def named(self, pattern: re.Pattern[str]) -> list[int]:
         """The columns whose names match the pattern."""
-        return [k for k, name in enumerate(self.header) if pattern.fullmatch(keyword(name))]
+        return [k for k, name in enumerate(self.header) if is_called(name, pattern)]
 
     def holds(self, k: int) -> Content:
         if k not in self._content:

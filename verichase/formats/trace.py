@@ -77,6 +77,7 @@ class RecordingBuilder:
     """Collects the parsed lines of a trace. Each `start` begins a new recording."""
 
     def __init__(self) -> None:
+        # For each `start`: its weights and eps, the rows since then, and what each line changed.
         self._parts: list[tuple[Instance, list[Row], list[dict[int, float]]]] = []
 
     def add(self, request: object) -> None:
