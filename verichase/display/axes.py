@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import matplotlib
 import numpy as np
@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 
 from verichase.core.arithmetic import Integers, floats
 from verichase.core.errors import unknown
+
+Subject = TypeVar("Subject")
 
 MAX_TIMES = 400  # the most points along a time axis
 
@@ -31,18 +33,18 @@ class Picture(NamedTuple):
     thinned: list[str]  # notes on what was left out to keep it small
 
 
-class Panel(NamedTuple):
+class Panel(NamedTuple, Generic[Subject]):
     """One kind of plot.
 
     `draw` plots a subject, such as a run, on the given axes. It may return notes on what it left
     out, such as "400 of 9,000 steps, evenly spaced".
     """
 
-    draw: Callable[[Any, Axes], list[str] | None]
+    draw: Callable[[Subject, Axes], list[str] | None]
     title: str = ""
     caption: str = ""
 
-    def picture(self, subject: object, *, height: float = 3.3) -> Picture:
+    def picture(self, subject: Subject, *, height: float = 3.3) -> Picture:
         """Draw the subject as SVG. That holds no text of the user's, so it needs no escaping."""
         # The salt gives each picture ids of its own, since a hidden picture's cannot be used.
         salt = self.title + self.caption
@@ -58,7 +60,9 @@ class Panel(NamedTuple):
         return Picture(self.title, self.caption, Markup(svg), thinned or [])
 
 
-def draw(panels: Mapping[str, Panel], kind: str, subject: object, ax: Axes | None) -> Axes:
+def draw(
+    panels: Mapping[str, Panel[Subject]], kind: str, subject: Subject, ax: Axes | None
+) -> Axes:
     """Draw the panel called `kind` on `ax`, or on new axes, and return the axes."""
     if kind not in panels:
         raise unknown("kind of plot", kind, panels)

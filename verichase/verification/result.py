@@ -153,7 +153,7 @@ class Verification(Result):
         from verichase.display.axes import Panel, draw
         from verichase.verification import plots
 
-        one_step = Panel(lambda analysis, ax: plots.geometry(step, analysis.run, ax))
+        one_step = Panel[Analysis](lambda analysis, ax: plots.geometry(step, analysis.run, ax))
         return draw(plots.PANELS | {"geometry": one_step}, kind, self.analysis, ax)
 
     def _facts(self) -> list[tuple[str, str]]:
