@@ -32,8 +32,8 @@ from verichase import (
 )
 from verichase.duality import optimum
 from verichase.generators.game import play
-from verichase.search.witness import checked_cost, papers_movement
-from verichase.strategies.adaptive import programs
+from verichase.search.ratio import checked_cost, papers_movement
+from verichase.strategies.adaptive import row_adversaries
 
 GREEDY = f"{candidates.__file__}:Greedy"
 
@@ -44,10 +44,10 @@ def folder(tmp_path, monkeypatch):
 
 
 @settings(max_examples=examples(100))
-@given(programs(st.just(40)).filter(lambda program: program.has_plan))
-def test_the_hidden_plan_meets_every_row_and_bounds_the_optimum(program):
-    instance, plan = play(program)
-    assert len(instance) <= 40 and instance.d <= program.d
+@given(row_adversaries(st.just(40)).filter(lambda adversary: adversary.has_plan))
+def test_the_hidden_plan_meets_every_row_and_bounds_the_optimum(adversary):
+    instance, plan = play(adversary)
+    assert len(instance) <= 40 and instance.d <= adversary.d
     assert optimum.bracket(instance).lower <= checked_cost(instance, plan)
 
 

@@ -27,7 +27,8 @@ def test_an_interrupted_campaign_resumes_from_its_finished_shards(tmp_path, monk
     monkeypatch.setattr(Shard, "__call__", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         falsify("lemma-3.3", examples=60, steps=0, checkpoint=tmp_path)
-    assert falsify("lemma-3.3", examples=60, steps=0, checkpoint=tmp_path).to_json() == expected
+    resumed = falsify("lemma-3.3", examples=60, steps=0, checkpoint=tmp_path).to_json()
+    assert resumed == expected | {"notices": ["checkpoint: 2 shards reused, 0 discarded"]}
     assert len(seeds) == 5 and seeds[2] == seeds[3]
 
 
@@ -94,7 +95,7 @@ def test_a_bad_scheduler_is_bad_input():
 
 def test_a_cluster_repeats_only_running_shards_and_says_when_it_is_gone(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("verichase.search.campaign._PATIENCE", 2)
+    monkeypatch.setattr("verichase.search.workers._WAIT_FOR_A_WORKER", 2)
     timeouts = pytest.importorskip("dask").config.get("distributed.comm.timeouts")
     monkeypatch.setitem(timeouts, "connect", "5s")  # or closing waits 30 s for the scheduler
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}

@@ -11,9 +11,9 @@ from verichase.cli import options
 from verichase.cli.output import finish, progress_bar
 from verichase.core.errors import InputError, quoted
 from verichase.formats.files import require_writable
-from verichase.search.folders import make_folder
-from verichase.search.ratios import picture_format
-from verichase.search.worst import STEPS
+from verichase.search.ratio import STEPS
+from verichase.search.ratio_result import picture_format
+from verichase.search.result import make_folder
 
 
 def ratio(
@@ -58,9 +58,8 @@ def _numbers(text: str, flag: str) -> list[Any]:
     try:
         return [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
-        raise InputError(
-            f"{flag} is {quoted(text)}; it takes numbers with commas between"
-        ) from None
+        message = f"{flag} is {quoted(text)}; it takes numbers with commas between"
+        raise InputError(message) from None
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"ratio": ratio}

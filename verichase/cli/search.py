@@ -17,11 +17,9 @@ from verichase.claims.view import listing
 from verichase.cli import options
 from verichase.cli.output import finish, print_json, progress_bar, show
 from verichase.core.errors import InputError
-from verichase.core.usercode import resolve
+from verichase.core.usercode import forget_files, resolve
 from verichase.formats.files import require_writable
-from verichase.search.findings import Finding
-from verichase.search.folders import make_folder
-from verichase.search.result import Search
+from verichase.search.result import Finding, Search, make_folder
 from verichase.search.searches import FALSIFY_EXAMPLES, HUNT_EXAMPLES
 
 _ID = "An id from `verichase claims`, or your own claim or application as FILE.py:NAME."
@@ -52,14 +50,8 @@ Output = Annotated[
 def claims(as_json: options.Json = False) -> None:
     """List every claim, with its constant and its place."""
     if as_json:
-        print_json(
-            {
-                "claims": [
-                    each.to_json() | {"proved": each.id in PROVED_IN_COQ}
-                    for each in verichase.all_claims()
-                ]
-            }
-        )
+        listed = [c.to_json() | {"proved": c.id in PROVED_IN_COQ} for c in verichase.all_claims()]
+        print_json({"claims": listed})
     else:
         show(listing(verichase.all_claims()))
 
@@ -85,14 +77,14 @@ def falsify(
 
     With no id, every claim that should hold is tried.
     """
-    chosen = {name: _claim(name) for name in ids or ()}
+    chosen = _load_claims(ids or [])
     if instance is None:
-        _require_room(output, chosen)
+        _require_output(output, chosen)
     with progress_bar() as progress:
         result = verichase.falsify(
             *chosen.values(),
             application=resolve(application) if application else None,
-            variant=variant and resolve(variant),
+            variant=resolve(variant) if variant else None,
             algorithm=algorithm,
             examples=examples,
             steps=steps,
@@ -105,7 +97,7 @@ def falsify(
         )
     shown = [f for f in result.claims.values() if f.case and f.status != "holds"]
     files = {finding.id: instance or _save(finding, output) for finding in shown}
-    _finish(result, files, _flags(application, variant, algorithm, seed), chosen, as_json)
+    _finish(result, files, _repeat_options(application, variant, algorithm, seed), chosen, as_json)
 
 
 def hunt(
@@ -123,13 +115,13 @@ def hunt(
     as_json: options.Json = False,
 ) -> None:
     """Find and save the case on which a claim is tightest."""
-    chosen = {id: _claim(id)}
-    _require_room(output, chosen)
+    chosen = _load_claims([id])
+    _require_output(output, chosen)
     with progress_bar() as progress:
         result = verichase.hunt(
             chosen[id],
             application=resolve(application) if application else None,
-            variant=variant and resolve(variant),
+            variant=resolve(variant) if variant else None,
             algorithm=algorithm,
             examples=examples,
             steps=steps,
@@ -140,15 +132,18 @@ def hunt(
             progress=progress,
         )
     files = {f.id: _save(f, output) for f in result.claims.values() if f.case}
-    _finish(result, files, _flags(application, variant, algorithm, seed), chosen, as_json)
+    _finish(result, files, _repeat_options(application, variant, algorithm, seed), chosen, as_json)
 
 
-def _claim(name: str) -> Any:
-    return resolve(name) if ":" in name else name
+def _load_claims(names: list[str]) -> dict[str, Any]:
+    """By name, the user's own claim or application, or else the name itself, which is an id."""
+    forget_files()  # what a file read when an earlier command of this process ran it may be stale
+    return {name: resolve(name) if ":" in name else name for name in names}
 
 
-def _require_room(output: Path, chosen: dict[str, Any]) -> None:
-    if output.suffix == ".json" and len(_names(chosen)) != 1:
+def _require_output(output: Path, chosen: dict[str, Any]) -> None:
+    """Find out before the search whether its cases can be saved."""
+    if output.suffix == ".json" and len(_claim_arguments(chosen)) != 1:
         raise InputError(f"{output}: one file holds one claim's case; give a folder instead")
     make_folder(output.parent if output.suffix == ".json" else output)
     require_writable(output if output.suffix == ".json" else output / "case.json")
@@ -164,7 +159,7 @@ def _save(finding: Finding, output: Path) -> Path:
     return output
 
 
-def _flags(
+def _repeat_options(
     application: str | None, variant: str | None, algorithm: str | None, seed: int
 ) -> dict[str, str | None]:
     """The options that it takes to judge a saved case again."""
@@ -172,7 +167,7 @@ def _flags(
     return flags | {"--seed": str(seed) if algorithm and seed else None}
 
 
-def _names(chosen: dict[str, Any]) -> dict[str, list[str]]:
+def _claim_arguments(chosen: dict[str, Any]) -> dict[str, list[str]]:
     """By id, the words that name each chosen claim on the command line."""
     names: dict[str, list[str]] = {}
     for name, each in chosen.items():
@@ -190,7 +185,8 @@ def _finish(
     chosen: dict[str, Any],
     as_json: bool,
 ) -> NoReturn:
-    names, saved = _names(chosen), {}
+    """Print the result, with the command that repeats each saved case, and exit."""
+    names, saved = _claim_arguments(chosen), {}
     for id, file in files.items():
         command = ["verichase", "falsify", *names.get(id, [id]), "--instance", str(file)]
         command += [word for flag, value in flags.items() if value for word in (flag, value)]

@@ -1,4 +1,4 @@
-"""Instances that are made here: examples, random ones, and the adversaries of Appendix E."""
+"""`generate`, which makes teaching examples, random instances and adversaries' instances."""
 
 import inspect
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from verichase.core import limits, validation
 from verichase.core.errors import InputError, unknown
 from verichase.core.instance import Instance
-from verichase.generators import adversaries, examples, sampled
+from verichase.generators import adversaries, examples
 
 KINDS: dict[str, Callable[..., Instance]] = {
     "worked-example": examples.worked_example,
@@ -15,8 +15,8 @@ KINDS: dict[str, Callable[..., Instance]] = {
     "set-cover": examples.set_cover,
     "paging": examples.paging,
     "decoys": examples.decoys,
-    "random": sampled.halfspaces,
-    "random-bodies": sampled.bodies,
+    "random": examples.random_halfspaces,
+    "random-bodies": examples.random_bodies,
     "halving": adversaries.halving,
     "aspect-ratio": adversaries.aspect_ratio,
     "seesaw": adversaries.seesaw,

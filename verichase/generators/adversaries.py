@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from verichase.core import limits
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 from verichase.core.instance import Instance
 from verichase.core.rows import Row, cover, pack
-from verichase.generators.game import Cycle, Move, Program, play
+from verichase.generators.game import RowAdversary, RowMove, play
 
-_H = 0.01
+_MISS = 0.01  # by which the algorithm's point misses each row of the seesaw and the hoarder
 
 
 def _require_power_of_two(n: int) -> None:
@@ -46,8 +46,9 @@ def seesaw(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
     Each row is tight for the plan x₀ = 1, and missed by 0.01. It ends once x₀ is above 0.97.
     """
     _require_decoys(d)
-    moves = Move("pull", _H), Move("push", _H), Move("push", _H, times=steps, reserve=0.5)
-    return play(Program((Cycle(moves),), steps, eps, d, until=1 - 3 * _H)).instance
+    drain = RowMove("push", _MISS, times=steps, reserve=0.5)
+    moves = RowMove("pull", _MISS), RowMove("push", _MISS), drain
+    return play(RowAdversary((moves,), steps, eps, d, until=1 - 3 * _MISS)).instance
 
 
 def hoarder(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
@@ -57,8 +58,8 @@ def hoarder(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
     the same mass undoes more covering when x₀ is large.
     """
     _require_decoys(d)
-    moves = Move("pull", _H), Move("push", _H, times=steps, after=0.9, reserve=0.1)
-    return play(Program((Cycle(moves),), steps, eps, d)).instance
+    moves = RowMove("pull", _MISS), RowMove("push", _MISS, times=steps, after=0.9, reserve=0.1)
+    return play(RowAdversary((moves,), steps, eps, d)).instance
 
 
 def _require_decoys(d: int) -> None:
@@ -77,7 +78,7 @@ class Hadamard:
         limits.require_within("n", self.n, 4096)
 
     @cached_property
-    def H(self) -> Array:
+    def H(self) -> Reals:
         from scipy.linalg import hadamard
 
         return np.asarray(hadamard(self.n), dtype=float)
@@ -87,22 +88,23 @@ class Hadamard:
         return 2 * math.sqrt(math.log(self.n) / self.n)
 
     @property
-    def home(self) -> Array:
+    def home(self) -> Reals:
         """(x⁰, s⁰), where the offline player rests between phases."""
         return np.append(np.full(self.n, self.radius), math.sqrt(self.n))
 
     def R(self, t: int) -> float:
+        """The value of row t at `home`. Its right-hand side is this plus the sign."""
         return float(self.home.sum() + self.H[t] @ self.home[:-1])
 
     def row(self, t: int, b: int) -> Row:
         """Kₜ for the sign b."""
         return (cover if b > 0 else pack)(np.append(self.H[t] + 1, 1), self.R(t) + b)
 
-    def is_lucky(self, signs: Array) -> bool:
+    def is_lucky(self, signs: Reals) -> bool:
         """The event ℰ: ‖H⁻¹b‖∞ is small enough for one point to serve the whole phase."""
         return bool(np.abs(self.H @ signs).max() / self.n <= self.radius)
 
-    def plan(self, signs: Array) -> Array:
+    def plan(self, signs: Reals) -> Reals:
         """The offline player's point at each step of a phase."""
         points = np.tile(self.home, (self.n, 1))
         if self.is_lucky(signs):
@@ -112,11 +114,11 @@ class Hadamard:
             points[:, -1] += signs
         return points
 
-    def cost(self, signs: Array) -> float:
+    def cost(self, signs: Reals) -> float:
         """The total movement of that plan, from home and back."""
         return float(np.abs(np.diff([self.home, *self.plan(signs), self.home], axis=0)).sum())
 
-    def signs(self, phases: int, seed: int) -> Array:
+    def signs(self, phases: int, seed: int) -> Reals:
         return np.random.default_rng(seed).choice([-1, 1], (phases, self.n))
 
 

@@ -1,156 +1,104 @@
-"""Running shards in this process, on many cores or on many machines, and saving each result."""
+"""A campaign splits a search into shards, has them run, and merges what they find."""
 
 import hashlib
-import json
-import time
-import warnings
-from collections.abc import Generator, Sequence
-from concurrent.futures import CancelledError
-from contextlib import closing, suppress
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
 
-from verichase.core import validation
-from verichase.core.errors import InconclusiveError, InputError, located
-from verichase.formats import json_text
-from verichase.formats.files import PathName, read_text, require_writable, write_atomically
-from verichase.search.findings import Finding
-from verichase.search.fingerprint import Unknowable, fingerprint
-from verichase.search.folders import make_folder
-from verichase.search.shards import Shard
+from verichase.chasing.whole import Progress
+from verichase.formats.files import PathName
+from verichase.search.adversary import AdversaryShard
+from verichase.search.checkpoint import Checkpoint, ShardRecord
+from verichase.search.result import Finding
+from verichase.search.seeded import seeds_repeat
+from verichase.search.shards import LongShard, Shard
+from verichase.search.target import Target
+from verichase.search.workers import Workers
 
-_FORMAT = "verichase-shard/1"
-_PATIENCE = 30  # seconds for which a cluster may have no worker
-_DEATHS = 3  # of workers in a row, with no shard finished in between
-
-Finished = Generator[tuple[int, list[Finding]], None, None]
+_STEPS_PER_UPDATE = 25  # an application's update takes about as long as this many steps
+_UPDATES_PER_SHARD = 4000
 
 
-@dataclass(frozen=True)
 class Campaign:
-    """Where shards run and where their results are kept. Neither changes a result."""
+    """The shards of one call of `falsify` or `hunt`."""
 
-    jobs: int = 1
-    scheduler: str | None = None
-    checkpoint: PathName | None = None
-    notices: list[str] = field(default_factory=list)
+    def __init__(
+        self, seed: int, workers: Workers, checkpoint: PathName | None, progress: Progress
+    ) -> None:
+        self._seed, self._workers, self._progress = seed, workers, progress
+        self._checkpoint = None if checkpoint is None else Checkpoint(checkpoint)
 
-    def __post_init__(self) -> None:
-        validation.whole(self.jobs, "jobs", least=1, most=4096)
-        if self.scheduler is not None and self.jobs > 1:
-            raise InputError("give either jobs or a scheduler, not both")
-        if self.checkpoint is not None:
-            make_folder(self.checkpoint)
-            require_writable(Path(self.checkpoint, "shard.json"))
+    def search(
+        self, kind: type[Shard], target: Target, total: int, size: int
+    ) -> dict[str, Finding]:
+        """Run `total` examples in shards of `size`, and shrink each claim's first failure.
 
-    def results(self, shards: Sequence[Shard]) -> Generator[list[Finding], None, None]:
-        """Each shard's findings, in the order of the shards. They must share one target."""
-        files = self._files(shards)
-        done = {k: _read(file) for k, file in enumerate(files) if file.exists()}
-        pending = {k: shard for k, shard in enumerate(shards) if k not in done}
-        with closing(self._run(pending)) as finished:
+        The findings are merged in the order of the shards, whichever of them finishes first.
+        """
+        shards = [
+            kind(target, self._seed_of(first), min(size, total - first))
+            for first in range(0, total, size)
+        ]
+        found = {claim.id: Finding(claim.id) for claim in target.claims}
+        task = f"searching: {target.claims[0].id}"
+        self._progress(task, 0, len(shards))
+        with closing(self._in_order(shards)) as results:
+            for done, (shard, findings) in enumerate(zip(shards, results, strict=True), start=1):
+                for claim, finding in zip(target.claims, findings, strict=True):
+                    if finding.counterexample and not found[claim.id].counterexample:
+                        self._progress(f"shrinking: {claim.id}", done, len(shards))
+                        finding = shard.shrunk(claim, finding)
+                    found[claim.id] = found[claim.id].merged(finding)
+                self._progress(task, done, len(shards))
+                if all(finding.counterexample for finding in found.values()):
+                    break
+        return found
+
+    def with_long_cases(
+        self, found: dict[str, Finding], target: Target, steps: int, size: int
+    ) -> dict[str, Finding]:
+        """Go on with the claims that the short cases have neither refuted nor left undecided."""
+        left = tuple(c for c in target.claims if found[c.id].status in ("holds", "not-applicable"))
+        if not left or not steps or target.strategy is not None:
+            return found
+        target, long = replace(target, claims=left), {}
+        if left[0].about == "run":
+            long = self.search(AdversaryShard, target, steps, size)
+        elif target.domain.long:
+            updates = -(-steps // _STEPS_PER_UPDATE)
+            long = self.search(LongShard, target, updates, _UPDATES_PER_SHARD)
+        return found | {id: found[id].merged(finding) for id, finding in long.items()}
+
+    def notices(self) -> tuple[str, ...]:
+        notices = dict.fromkeys(self._checkpoint.notices() if self._checkpoint else ())
+        warning = "with this version of Hypothesis, a seed may draw other cases in another process"
+        return tuple(notices) if seeds_repeat() else (*notices, warning)
+
+    def _seed_of(self, first_example: int) -> int:
+        return int.from_bytes(hashlib.sha256(f"{self._seed}/{first_example}".encode()).digest()[:8])
+
+    def _in_order(self, shards: list[Shard]) -> Generator[list[Finding], None, None]:
+        """Each shard's findings, from the checkpoint if it has them and otherwise from a worker."""
+        checkpoint, target = self._checkpoint, shards[0].target
+        files = checkpoint.files_for(shards) if checkpoint else []
+        done = checkpoint.resume(target, files) if checkpoint else {}
+        pending = {
+            k: (shard.seed, shard.examples) for k, shard in enumerate(shards) if k not in done
+        }
+        run = partial(_run_shard, type(shards[0]), target, will_be_saved=bool(files))
+        with closing(self._workers.run(run, pending)) as finished:
             for wanted in range(len(shards)):
                 while wanted not in done:
-                    k, done[k] = next(finished)
-                    if files:
-                        findings = [finding.to_json() for finding in done[k]]
-                        text = json.dumps({"format": _FORMAT, "findings": findings})
-                        write_atomically(files[k], [text])
+                    k, record = next(finished)
+                    done[k] = record.findings
+                    if checkpoint and files:
+                        checkpoint.save(files[k], record)
                 yield done.pop(wanted)
 
-    def _files(self, shards: Sequence[Shard]) -> list[Path]:
-        if self.checkpoint is None:
-            return []
-        try:
-            code = fingerprint(shards[0].target)
-        except Unknowable as error:
-            self.notices.append(
-                f"the checkpoint was not used, as a change in {error} cannot be seen"
-            )
-            return []
-        keys = (f"{code} {type(s).__name__} {s.seed} {s.examples}".encode() for s in shards)
-        return [Path(self.checkpoint, f"{hashlib.sha256(k).hexdigest()[:24]}.json") for k in keys]
 
-    def _run(self, shards: dict[int, Shard]) -> Finished:
-        if self.scheduler is not None:
-            return _on_machines(shards, self.scheduler)
-        if self.jobs > 1 and len(shards) > 1:
-            return _on_cores(shards, self.jobs)
-        return (_numbered(k, shard) for k, shard in shards.items())
-
-
-def _numbered(k: int, shard: Shard) -> tuple[int, list[Finding]]:
-    return k, shard()
-
-
-def _read(file: Path) -> list[Finding]:
-    with located(f"{file} (delete it to run that shard again)"):
-        document = json_text.parse(read_text(file, []))
-        json_text.require_format(document, _FORMAT)
-        try:
-            return [Finding.from_json(finding) for finding in document["findings"]]
-        except (KeyError, TypeError):
-            raise InputError("the findings are damaged") from None
-
-
-def _on_cores(shards: dict[int, Shard], jobs: int) -> Finished:
-    from joblib import Parallel, delayed
-    from joblib.externals.loky.process_executor import TerminatedWorkerError
-
-    shards, deaths = dict(shards), 0
-    while shards:
-        pool = Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        finished = None
-        try:
-            finished = pool([delayed(_numbered)(k, shard) for k, shard in shards.items()])
-            for k, findings in finished:
-                del shards[k]
-                deaths = 0
-                yield k, findings
-        except TerminatedWorkerError:
-            if (deaths := deaths + 1) == _DEATHS:
-                raise InconclusiveError(f"a worker died {_DEATHS} times in a row") from None
-        finally:
-            with warnings.catch_warnings(action="ignore"):  # that unneeded shards were cancelled
-                if finished is not None:
-                    finished.close()
-
-
-def _on_machines(shards: dict[int, Shard], address: str) -> Finished:
-    """Dask itself gives the shards of a dead worker to another."""
-    try:
-        from distributed import Client, KilledWorker, wait
-        from distributed.comm import CommClosedError
-    except ImportError:
-        raise InputError('a scheduler needs Dask: in the checkout, pip install ".[dask]"') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the scheduler {address}: {error}") from None
-    with client, client.as_current():
-        running = {client.submit(_numbered, k, shard, pure=False) for k, shard in shards.items()}
-        last_seen = time.monotonic()
-        try:
-            while running:
-                with suppress(TimeoutError):
-                    wait(running, timeout=1, return_when="FIRST_COMPLETED")
-                # A result that the cluster still holds would be computed again if its worker died.
-                done = [future for future in running if future.done()]
-                results = [future.result() for future in done]
-                running.difference_update(done)
-                client.cancel(done)
-                yield from results
-                if results or client.nthreads():
-                    last_seen = time.monotonic()
-                elif time.monotonic() - last_seen > _PATIENCE:
-                    raise InconclusiveError(
-                        f"the cluster at {address} has had no worker for {_PATIENCE} s"
-                    )
-        except KilledWorker:
-            raise InconclusiveError("one shard killed every worker that tried it") from None
-        except (CancelledError, OSError, RuntimeError) as error:
-            if client.status == "running" and not isinstance(
-                error, CancelledError | CommClosedError
-            ):
-                raise
-            raise InconclusiveError(f"the scheduler at {address} has gone") from None
+def _run_shard(
+    kind: type[Shard], target: Target, seed: int, examples: int, *, will_be_saved: bool
+) -> ShardRecord:
+    findings = kind(target, seed, examples)()
+    return ShardRecord.of(target, findings) if will_be_saved else ShardRecord(findings)

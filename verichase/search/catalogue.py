@@ -1,6 +1,6 @@
 """Every claim that ships with verichase, and the domain that each is about.
 
-The applications are imported only when a claim or a domain is not found without them.
+The applications are slow to import, so that is left until a claim or a domain needs them.
 """
 
 from functools import cache
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _applications() -> dict[str, "Application"]:
-    """The built-in ones by name, each followed by its modes."""
+    """The built-in applications and their modes, such as weighted matching, by name."""
     from verichase.applications import BUILT_IN
 
     return {one.name: one for each in BUILT_IN.values() for one in (each, *each.modes.values())}
@@ -36,6 +36,7 @@ def claims_about(subject: str) -> tuple[Claim, ...]:
 
 
 def find_claim(id: str, application: "Application | None" = None) -> Claim:
+    """The claim with this id, among those of the application and those that ship."""
     by_id = {each.id: each for each in (application.claims if application else RUN_CLAIMS)}
     if id not in by_id:
         by_id |= {each.id: each for each in all_claims()}
@@ -44,12 +45,14 @@ def find_claim(id: str, application: "Application | None" = None) -> Claim:
     return by_id[id]
 
 
-def domain_of(claim: Claim, application: "Application | None" = None) -> Domain:
-    from verichase.search import lower_bound_domains, run_domain, step_domain
+def domain_of(
+    claim: Claim, application: "Application | None" = None, *, single_rows: bool = False
+) -> Domain:
+    """Where the claim's cases come from. With `single_rows`, each step of a run has one row."""
+    from verichase.search.domains import DOMAINS, RUNS_OF_SINGLE_ROWS
 
-    domains = {"run": run_domain.DOMAIN, "step": step_domain.DOMAIN} | lower_bound_domains.DOMAINS
-    if claim.about in domains:
-        return domains[claim.about]
+    if claim.about in DOMAINS:
+        return RUNS_OF_SINGLE_ROWS if single_rows and claim.about == "run" else DOMAINS[claim.about]
 
     from verichase.applications.base.cases import domain
 
@@ -59,7 +62,7 @@ def domain_of(claim: Claim, application: "Application | None" = None) -> Domain:
 
 
 def _application_of(claim: Claim) -> "Application":
-    """A built-in one, or else the one that is defined in the claim's own file."""
+    """The application that a claim is about: a built-in one, or one from the claim's own file."""
     from verichase.applications import Application
 
     if claim.about in (built_in := _applications()):

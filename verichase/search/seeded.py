@@ -1,4 +1,4 @@
-"""Driving Hypothesis from a program: seeded, silent, and leaving no file behind."""
+"""Running Hypothesis outside a test: with a fixed seed, no output, and no files left behind."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -17,31 +17,31 @@ from hypothesis.strategies import SearchStrategy, integers, lists
 T = TypeVar("T")
 
 _INTERNAL_NAMES = ("Constants", "CONSTANTS_CACHE", "_get_local_constants")
-_DRIVING = ContextVar("driving", default=False)  # this thread holds the lock below
-_ASKED = threading.Event()
-_ONE_AT_A_TIME = threading.RLock()  # a Dask worker has threads, and the patch below is global
+_HOLDS_LOCK = ContextVar("holds_lock", default=False)
+_PATCH_WAS_USED = threading.Event()
+_LOCK = threading.RLock()  # a Dask worker has threads, and the patch below is global
 
 
-class Enough(BaseException):
+class StopDrawing(BaseException):
     """Ends `explore` early. Hypothesis would take an ordinary exception for a failure."""
 
 
 class _Found(Exception):
-    pass
+    """Tells Hypothesis that a value is one to shrink."""
 
 
 def explore(
     strategy: SearchStrategy[T], visit: Callable[[T], None], *, examples: int, seed: int
 ) -> None:
     """Call `visit` on up to `examples` drawn values. It may call `hypothesis.target`."""
-    with suppress(Enough):
-        _drive(strategy, visit, examples, seed, (Phase.generate, Phase.target))
+    with suppress(StopDrawing):
+        _run_hypothesis(strategy, visit, examples, seed, (Phase.generate, Phase.target))
 
 
 def smallest(
     strategy: SearchStrategy[T], condition: Callable[[T], bool], *, examples: int, seed: int
 ) -> T | None:
-    """A shrunk value that meets the condition, drawn as `explore` draws with the same seed."""
+    """Draw as `explore` does with this seed until a value meets the condition, and shrink it."""
     found: list[T] = []
 
     def visit(value: T) -> None:
@@ -51,18 +51,18 @@ def smallest(
 
     # A variant that is not repeatable makes the search flaky, and the caller judges what is found.
     with suppress(_Found, Flaky):
-        _drive(strategy, visit, examples, seed, (Phase.generate, Phase.shrink))
+        _run_hypothesis(strategy, visit, examples, seed, (Phase.generate, Phase.shrink))
     return found[0] if found else None
 
 
-def _drive(
+def _run_hypothesis(
     strategy: SearchStrategy[T],
     visit: Callable[[T], None],
     examples: int,
     seed: int,
     phases: tuple[Phase, ...],
 ) -> None:
-    def alone() -> None:
+    def in_this_thread() -> None:
         @hypothesis.seed(seed)
         @hypothesis.settings(
             max_examples=examples,
@@ -79,18 +79,18 @@ def _drive(
         def run(value: T) -> None:
             visit(value)
 
-        token = _DRIVING.set(True)
+        token = _HOLDS_LOCK.set(True)
         try:
-            with _ONE_AT_A_TIME, _without_local_constants():
+            with _LOCK, _without_local_constants():
                 run()
         finally:
-            _DRIVING.reset(token)
+            _HOLDS_LOCK.reset(token)
 
-    if not currently_in_test_context() or _DRIVING.get():
-        return alone()
+    if not currently_in_test_context() or _HOLDS_LOCK.get():
+        return in_this_thread()
     # Inside the user's own @given, Hypothesis would refuse a second one. Its context is by thread.
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(alone).result()
+        return pool.submit(in_this_thread).result()
 
 
 @contextmanager
@@ -98,7 +98,7 @@ def _without_local_constants() -> Iterator[None]:
     """Hypothesis mixes into its draws the literals of whichever modules are imported.
 
     A seed would then mean different things in different processes. No setting and no public hook
-    turns that off, so it takes internal names. `seeds_repeat` says whether they still serve.
+    turns that off, so this patches internal names. `seeds_repeat` says whether that still works.
     """
     internal: Any = providers
     if not all(hasattr(internal, name) for name in _INTERNAL_NAMES):
@@ -106,8 +106,8 @@ def _without_local_constants() -> Iterator[None]:
         return
     nothing = internal.Constants()
 
-    def no_constants() -> Any:
-        _ASKED.set()
+    def no_constants() -> object:
+        _PATCH_WAS_USED.set()
         return nothing
 
     internal.CONSTANTS_CACHE.cache.clear()
@@ -119,7 +119,7 @@ def _without_local_constants() -> Iterator[None]:
 
 
 def seeds_repeat() -> bool:
-    """Whether this version of Hypothesis looks for those literals where they are taken away."""
-    _ASKED.clear()
+    """Whether `_without_local_constants` works with the installed version of Hypothesis."""
+    _PATCH_WAS_USED.clear()
     explore(lists(integers(), min_size=30), lambda _: None, examples=10, seed=0)
-    return _ASKED.is_set()
+    return _PATCH_WAS_USED.is_set()

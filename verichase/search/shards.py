@@ -1,6 +1,8 @@
-"""The units of a search. A shard's result depends on its own fields and nothing else."""
+"""A shard is one seeded batch of a search. Calling it gives a finding for each claim.
 
-import hashlib
+Its result depends only on its own fields, so shards can run anywhere and in any order.
+"""
+
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -11,13 +13,12 @@ import hypothesis
 from verichase.claims.claim import Claim
 from verichase.claims.domain import Case
 from verichase.core.errors import InputError
-from verichase.search.descent import Spent, descend
-from verichase.search.findings import Finding
-from verichase.search.seeded import Enough, explore, smallest
-from verichase.search.target import Target
-from verichase.search.trial import Trial
+from verichase.search.result import Finding
+from verichase.search.seeded import StopDrawing, explore, smallest
+from verichase.search.shrinking import BudgetExhausted, shrink
+from verichase.search.target import Target, Trial
 
-_TIDYING = 30_000  # steps, over all the forms that are tried for one case
+_SIMPLIFYING_STEPS = 30_000  # the budget for all the simpler forms that are tried for one case
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,66 +34,66 @@ class Shard:
         found = {claim.id: Finding(claim.id) for claim in claims}
 
         def visit(case: Case) -> None:
-            standing = [claim for claim in claims if found[claim.id].status != "fails"]
-            if not standing:
-                raise Enough
+            unrefuted = [claim for claim in claims if found[claim.id].status != "fails"]
+            if not unrefuted:
+                raise StopDrawing
             trial = Trial(self.target, case)
-            for claim in standing:
+            for claim in unrefuted:
                 found[claim.id] = found[claim.id].merged(trial.finding(claim))
 
         explore(self.target.cases(), visit, examples=self.examples, seed=self.seed)
         return list(found.values())
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
-        """Draw again, up to the same failure, and let Hypothesis shrink it."""
+        """A smaller form of this shard's failure. Hypothesis draws it again, and shrinks it."""
 
         def in_floats(case: Case) -> bool:
             return Trial(self.target, case).evaluate(claim).status == "fails"
 
-        def for_certain(case: Case) -> bool:
-            return self._observe(claim, case).status == "fails"
+        def after_recheck(case: Case) -> bool:
+            return self._judge(claim, case).status == "fails"
 
         small = failure
-        for fails in (in_floats, for_certain):  # floats are quicker, and nearly always enough
+        for fails in (in_floats, after_recheck):  # floats are quicker, and nearly always enough
             case = smallest(self.target.cases(), fails, examples=self.examples, seed=self.seed)
-            if case and (found := self._observe(claim, case)).counterexample:
+            if case and (found := self._judge(claim, case)).counterexample:
                 small = found
                 break
-        small = self._tidied(claim, small)
+        small = self._simplified(claim, small)
         return replace(failure, case=small.case, verdict=small.verdict)
 
-    def _observe(self, claim: Claim, case: Case) -> Finding:
+    def _judge(self, claim: Claim, case: Case) -> Finding:
         return Trial(self.target, case).finding(claim)
 
-    def _tidied(self, claim: Claim, here: Finding) -> Finding:
-        """Remove every part that the case does not need, unless it must stay a user's draw."""
+    def _simplified(self, claim: Claim, here: Finding) -> Finding:
+        """Remove every part that the case does not need, unless a user's strategy drew it."""
         simpler, best, work = self.target.domain.simpler, here, 0
         if not simpler or self.target.strategy is not None:
             return here
 
         def attempt(case: Case) -> Finding | None:
             nonlocal best, work
-            if (work := work + best.length) > _TIDYING:
-                raise Spent
+            if (work := work + best.length) > _SIMPLIFYING_STEPS:
+                raise BudgetExhausted
             with suppress(InputError):  # the change left an update with nothing to act on
-                if _as_good(found := self._observe(claim, case), best):
+                if _is_as_interesting(found := self._judge(claim, case), best):
                     return (best := found)
             return None
 
-        return descend(here, lambda finding: simpler(finding.case or {}), attempt)
+        return shrink(here, lambda finding: simpler(finding.case or {}), attempt)
 
 
 class HuntingShard(Shard):
-    """Lets Hypothesis aim at one claim's slack, and then climbs on from its best cases."""
+    """Looks for one claim's tightest case: Hypothesis draws some, and hill climbing goes on."""
 
     def __call__(self) -> list[Finding]:
         (claim,) = self.target.claims
         seen: list[Finding] = []
 
         def aim(case: Case) -> None:
-            seen.append(self._observe(claim, case))
+            seen.append(self._judge(claim, case))
             if seen[-1].counterexample:
-                raise Enough
+                raise StopDrawing
             hypothesis.target(-2.0 if seen[-1].tightness is None else seen[-1].tightness)
 
         # A neighbour of a case that the user's strategy drew need not be one that it can draw.
@@ -106,33 +107,36 @@ class HuntingShard(Shard):
         starts = [min(group, key=Finding.rank) for group in groups if group]
         moves = (self.examples - len(seen)) // max(len(starts), 1) if climbs else 0
         random = Random(self.seed)
-        peaks = [self._tidied(claim, self._climb(start, moves, random, seen)) for start in starts]
+        peaks = [
+            self._simplified(claim, self._climb(start, moves, random, seen)) for start in starts
+        ]
 
-        # Rounding can flatter a case, so the peaks compete at 60 digits.
+        # Rounding error can make a case look tighter than it is, so compare them at 60 digits.
         counts = reduce(Finding.merged, seen, Finding(claim.id))
-        best = min(map(self._confirmed, peaks), key=Finding.rank, default=counts)
+        best = min(map(self._rechecked, peaks), key=Finding.rank, default=counts)
         return [replace(counts, case=best.case, verdict=best.verdict)]
 
     def _climb(self, here: Finding, moves: int, random: Random, seen: list[Finding]) -> Finding:
+        """Try this many random changes, and keep each that is no looser. All go into `seen`."""
         (claim,), neighbour = self.target.claims, self.target.domain.neighbour
         for _ in range(moves):
             if not neighbour or not here.case or here.status != "holds":
                 break
             with suppress(InputError):  # the change emptied a row or a body
-                seen.append(self._observe(claim, neighbour(here.case, random)))
+                seen.append(self._judge(claim, neighbour(here.case, random)))
                 # A step sideways is allowed, since a gain often takes two changes.
-                here = seen[-1] if _as_good(seen[-1], here) else here
+                here = seen[-1] if _is_as_interesting(seen[-1], here) else here
         return here
 
-    def _confirmed(self, peak: Finding) -> Finding:
+    def _rechecked(self, peak: Finding) -> Finding:
         if not peak.case or not peak.verdict or peak.status != "holds":
             return peak
-        verdict = Trial(self.target, peak.case).second_look(self.target.claims[0], peak.verdict)
+        verdict = Trial(self.target, peak.case).recheck(self.target.claims[0], peak.verdict)
         return replace(peak, verdict=verdict) if verdict.checked else peak
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
         if self.target.strategy is None:
-            return failure  # it is tidied, and Hypothesis cannot repeat a climb
+            return failure  # it is simplified already, and Hypothesis cannot repeat a climb
         return super().shrunk(claim, failure)
 
 
@@ -143,23 +147,14 @@ class LongShard(Shard):
         assert self.target.domain.long
         longest = max(self.examples // 40, 20)
         long = replace(self.target, strategy=self.target.domain.long(self.target.variant, longest))
-        return [
-            each.as_long() for each in Shard(long, self.seed, max(1, self.examples // longest))()
-        ]
+        findings = Shard(long, self.seed, max(1, self.examples // longest))()
+        return [each.as_long() for each in findings]
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
-        small = self._tidied(claim, failure)
+        small = self._simplified(claim, failure)
         return replace(failure, case=small.case, verdict=small.verdict)
 
 
-def _as_good(new: Finding, old: Finding) -> bool:
+def _is_as_interesting(new: Finding, old: Finding) -> bool:
+    """Whether the new case still fails, or else is at least as tight as the old one."""
     return new.status == old.status == "fails" or new.rank()[:2] <= old.rank()[:2]
-
-
-def split(kind: type[Shard], target: Target, examples: int, seed: int, size: int) -> list[Shard]:
-    """Shards of `size` examples, each with a seed of its own."""
-
-    def seed_of(first: int) -> int:
-        return int.from_bytes(hashlib.sha256(f"{seed}/{first}".encode()).digest()[:8])
-
-    return [kind(target, seed_of(k), min(size, examples - k)) for k in range(0, examples, size)]

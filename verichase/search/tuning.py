@@ -1,137 +1,143 @@
-"""Other programs near an adversary's: longer, finer or simpler ones, and the optimiser's."""
+"""Variations on an adversary: longer, finer or simpler ones, and those that an optimiser tries."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from verichase.core.arithmetic import Array
-from verichase.generators.game import Cycle, Move, Program
-from verichase.strategies.adaptive import MOST_ENTRIES, plain_cycles
+from verichase.core.arithmetic import Reals
+from verichase.generators.game import MAX_ENTRIES, RowAdversary, RowMove
+from verichase.strategies.adaptive import basic_cycles
 
-_MISSES = ("pull", "push", "stretch", "squeeze", "evict", "blind")  # whose size is an h below 1
-_MOST_WITHOUT_PLAN = 2000  # steps, since each play may need its LP
+# The moves whose size is the amount by which the algorithm's point misses the row.
+_SIZED_BY_MISS = ("pull", "push", "stretch", "squeeze", "evict", "blind")
+_MAX_STEPS_WITHOUT_PLAN = 2000  # since each such game may need its offline LP solved
 
 
-def _with_moves(program: Program, moves: list[Move]) -> Program:
+def _with_moves(adversary: RowAdversary, moves: list[RowMove]) -> RowAdversary:
     rest = iter(moves)
-    cycles = (Cycle(tuple(next(rest) for _ in c.moves), c.share) for c in program.cycles)
-    return replace(program, cycles=tuple(cycles))
+    return replace(adversary, cycles=tuple(tuple(next(rest) for _ in c) for c in adversary.cycles))
 
 
-def _sized(move: Move, size: float) -> Move:
-    most = 0.95 if move.kind in (*_MISSES, "retire", "request") else 1000
+def _with_size(move: RowMove, size: float) -> RowMove:
+    most = 0.95 if move.kind in (*_SIZED_BY_MISS, "retire", "request") else 1000
     return move._replace(size=move.size and float(f"{min(max(size, 1e-4), most):.3g}"))
 
 
-def finer(program: Program, factor: float) -> Program:
-    """Each miss is this many times smaller, so that the same course takes more steps."""
-    moves = [_sized(m, m.size / factor) if m.kind in _MISSES else m for m in program.moves]
-    return _with_moves(program, moves)
+def finer(adversary: RowAdversary, factor: float) -> RowAdversary:
+    """Divide each miss by the factor, so that the algorithm takes the same path in more steps."""
+    moves = [
+        _with_size(m, m.size / factor) if m.kind in _SIZED_BY_MISS else m for m in adversary.moves
+    ]
+    return _with_moves(adversary, moves)
 
 
-def lasting(program: Program, steps: int) -> Program:
-    most = steps if program.has_plan else _MOST_WITHOUT_PLAN
-    return replace(program, steps=min(steps, most, MOST_ENTRIES // program.d))
+def with_steps(adversary: RowAdversary, steps: int) -> RowAdversary:
+    """Let the game have this many steps, or as many as the limits on its size allow."""
+    most = steps if adversary.has_plan else _MAX_STEPS_WITHOUT_PLAN
+    return replace(adversary, steps=min(steps, most, MAX_ENTRIES // adversary.d))
 
 
-def _with_d(program: Program, d: int) -> Program:
-    d = max(d, 1, *(int(move.row.index[-1]) + 1 for move in program.moves if move.row))
-    suspects = program.suspects * d // program.d if "retire" in family(program) else 1
-    return replace(program, d=d, suspects=max(1, suspects))
+def _with_d(adversary: RowAdversary, d: int) -> RowAdversary:
+    d = max(d, 1, *(int(move.row.index[-1]) + 1 for move in adversary.moves if move.row))
+    suspects = adversary.suspects * d // adversary.d if "retire" in adversary.kinds else 1
+    return replace(adversary, d=d, suspects=max(1, suspects))
 
 
-def family(program: Program) -> frozenset[str]:
-    return frozenset(move.kind for move in program.moves)
+def narrowed(adversary: RowAdversary, steps: int) -> RowAdversary:
+    """Lower d until a game of this many steps has at most half of the entries allowed."""
+    return _with_d(adversary, min(adversary.d, MAX_ENTRIES // 2 // steps))
 
 
-def transplanted(program: Program, most_d: int = 8) -> Iterator[Program]:
-    """The plain cycles in this program's setting, which is known to meet a claim's premise."""
-    for cycle in plain_cycles():
-        kinds, d = {move.kind for move in cycle.moves}, min(program.d, most_d)
-        suspects, spare = d if "retire" in kinds else 1, 8 if "request" in kinds else 0
-        yield replace(program, cycles=(cycle,), d=d, suspects=suspects, spare=spare, spread=0)
+def with_eps_scaled(adversary: RowAdversary, factor: float) -> RowAdversary:
+    least = 0.1 if adversary.bodies else 1e-6
+    return replace(adversary, eps=float(f"{min(max(adversary.eps * factor, least), 1):.2g}"))
 
 
-def narrowed(program: Program, steps: int) -> Program:
-    """With rows short enough for several games of this length."""
-    return _with_d(program, min(program.d, MOST_ENTRIES // 2 // steps))
-
-
-def with_eps(program: Program, factor: float) -> Program:
-    least = 0.1 if program.bodies else 1e-6
-    return replace(program, eps=float(f"{min(max(program.eps * factor, least), 1):.2g}"))
-
-
-def more_patient(program: Program) -> Program:
-    """Each move but the first waits longer, and then goes further."""
-    first, *rest = program.moves
+def more_patient(adversary: RowAdversary) -> RowAdversary:
+    """Make each move but the first wait until the suspects are higher, and then repeat more."""
+    first, *rest = adversary.moves
     later = (
         m._replace(times=30, after=round(0.7 + m.after * 0.3, 2), reserve=m.reserve / 2)
         for m in rest
     )
-    return _with_moves(program, [first, *later])
+    return _with_moves(adversary, [first, *later])
 
 
-DIRECTIONS: tuple[Callable[[Program], Program], ...] = (
+def basic_adversaries(setting: RowAdversary, max_d: int = 8) -> Iterator[RowAdversary]:
+    """One adversary for each basic cycle, with the steps, eps, d and weights of `setting`.
+
+    If one adversary meets a claim's premise, others with the same setting are likely to meet it.
+    """
+    for cycle in basic_cycles():
+        kinds, d = {move.kind for move in cycle}, min(setting.d, max_d)
+        suspects, spare = d if "retire" in kinds else 1, 8 if "request" in kinds else 0
+        yield replace(setting, cycles=(cycle,), d=d, suspects=suspects, spare=spare, spread=0)
+
+
+LARGE_CHANGES: tuple[Callable[[RowAdversary], RowAdversary], ...] = (
     more_patient,
-    lambda program: _with_d(program, min(4 * program.d, 512)),
-    lambda program: with_eps(program, 0.2),
-    lambda program: finer(program, 2),
-    lambda program: with_eps(program, 2.5),
-    lambda program: finer(program, 0.5),
-    lambda program: _with_d(program, program.d // 2),
+    lambda adversary: _with_d(adversary, min(4 * adversary.d, 512)),
+    lambda adversary: with_eps_scaled(adversary, 0.2),
+    lambda adversary: finer(adversary, 2),
+    lambda adversary: with_eps_scaled(adversary, 2.5),
+    lambda adversary: finer(adversary, 0.5),
+    lambda adversary: _with_d(adversary, adversary.d // 2),
 )
-"""Bold changes, which may leave a premise, and so do not suit a simplex."""
+"""Changes to try one at a time. They may break a premise, so `optimise` does not make them."""
 
 
-def optimise(program: Program, score: Callable[[Program], float]) -> None:
+def optimise(adversary: RowAdversary, score: Callable[[RowAdversary], float]) -> None:
     """Let Nelder and Mead's method raise the score, until it settles or `score` raises.
 
     It varies the sizes, how long each move waits, and the reserve. The caller keeps the best.
     """
     from scipy.optimize import minimize
 
-    def tuned(point: Array) -> Program:
+    def tuned(point: Reals) -> RowAdversary:
         """The first move never waits, or the game would not begin."""
-        count = len(program.moves)
+        count = len(adversary.moves)
         factors, waits, moves = np.exp(point[:count]), [0, *point[count:-1] / 3], []
-        for move, factor, wait in zip(program.moves, factors, waits, strict=True):
+        for move, factor, wait in zip(adversary.moves, factors, waits, strict=True):
             after = round(min(max(move.after + wait, 0), 0.99), 3)
             reserve = float(f"{move.reserve * np.exp(point[-1]):.2g}")
-            moves.append(_sized(move, move.size * factor)._replace(after=after, reserve=reserve))
-        return _with_moves(program, moves)
+            moves.append(
+                _with_size(move, move.size * factor)._replace(after=after, reserve=reserve)
+            )
+        return _with_moves(adversary, moves)
 
-    count = 2 * len(program.moves)
+    count = 2 * len(adversary.moves)
     simplex = np.vstack((np.zeros(count), np.eye(count)))
     options = {"initial_simplex": simplex, "xatol": 0.05, "fatol": np.inf}
 
-    def loss(point: Array) -> float:
+    def loss(point: Reals) -> float:
         return -score(tuned(point))
 
     minimize(loss, simplex[0], method="Nelder-Mead", bounds=[(-8, 8)] * count, options=options)
 
 
-def simpler(program: Program) -> Iterator[Program]:
-    """Each form is shorter or plainer than the program, so repeating this ends."""
+def simpler(adversary: RowAdversary) -> Iterator[RowAdversary]:
+    """Forms with fewer steps, moves or coordinates, or with a setting put back to its default."""
     for share in (0.3, 0.6, 0.85):
-        shorter = replace(program, steps=max(2, int(program.steps * share)))
-        if shorter.steps < program.steps:
+        shorter = replace(adversary, steps=max(2, int(adversary.steps * share)))
+        if shorter.steps < adversary.steps:
             yield finer(shorter, share)
             yield shorter
-    plain = Program(program.cycles, program.steps)
+    default = RowAdversary(adversary.cycles, adversary.steps)
     for name in ("bodies", "spread", "spare", "weights", "eps"):
-        if getattr(program, name) != getattr(plain, name):
-            yield replace(program, **{name: getattr(plain, name)})
-    for d in (2, program.d // 2, program.d - 1):
-        if (narrower := _with_d(program, d)).d < program.d:
+        if getattr(adversary, name) != getattr(default, name):
+            yield replace(adversary, **{name: getattr(default, name)})
+    for d in (2, adversary.d // 2, adversary.d - 1):
+        if (narrower := _with_d(adversary, d)).d < adversary.d:
             yield narrower
-    for k, cycle in enumerate(program.cycles):
-        for j in range(len(cycle.moves) if len(program.moves) > 1 else 0):
-            rest = cycle._replace(moves=cycle.moves[:j] + cycle.moves[j + 1 :])
-            cycles = (
-                *program.cycles[:k],
-                *([rest] if rest.moves else []),
-                *program.cycles[k + 1 :],
-            )
-            yield replace(program, cycles=cycles)
+    for k, cycle in enumerate(adversary.cycles if len(adversary.moves) > 1 else ()):
+        for j in range(len(cycle)):
+            cycles = (*adversary.cycles[:k], cycle[:j] + cycle[j + 1 :], *adversary.cycles[k + 1 :])
+            yield replace(adversary, cycles=tuple(filter(None, cycles)))
+
+
+transplanted = basic_adversaries  # FORWARD
+
+
+def family(adversary: RowAdversary) -> frozenset[str]:  # FORWARD
+    return adversary.kinds

@@ -1,4 +1,4 @@
-"""Short instances, whose rows are drawn blindly."""
+"""Short instances, whose rows are drawn with no adversary behind them."""
 
 import math
 from dataclasses import replace
@@ -8,6 +8,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from verichase.chasing.online import Chaser
+from verichase.chasing.variant import PAPER
+from verichase.core.arithmetic import Reals
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row, cover, pack, zero
 
@@ -43,6 +45,7 @@ def epsilons(*, wide: bool = True) -> st.SearchStrategy[float]:
 
 @st.composite
 def _terms(draw: st.DrawFn, n: int, values: st.SearchStrategy[float]) -> dict[int, float]:
+    """A value for each coordinate of a non-empty subset."""
     support = draw(st.integers(1, 2**n - 1))
     return {i: draw(values) for i in range(n) if support >> i & 1}
 
@@ -101,17 +104,17 @@ def falling(draw: st.DrawFn, *, max_n: int = 3, max_steps: int = 12) -> Instance
 
 @st.composite
 def thresholds(draw: st.DrawFn, *, max_n: int = 4, max_steps: int = 8) -> Instance:
-    """Rows scaled so that the algorithm's point lies on, or a hair from, where they fire."""
+    """Rows scaled so that the algorithm's point is at, or very near, the level where they fire."""
     base = draw(halfspaces(max_n=max_n, max_steps=max(1, max_steps // 2), zeros=False))
     chaser, steps = Chaser(base.weights, base.eps, engine="newton"), []
-    hairs = st.sampled_from([0, 1e-3, 1e-6, 1e-9, 1e-12, 1e-15, -1e-15, -1e-9])
+    gaps = st.sampled_from([0, 1e-3, 1e-6, 1e-9, 1e-12, 1e-15, -1e-15, -1e-9])
     for (row,) in base:
         x, edge = chaser.step(row), draw(rows(base.n, wide=False, zeros=False))
         steps.append(row)
         activity = edge.coef @ x[edge.index]
         if 1e-6 < activity < 1e6:
-            level = 1 if edge.kind == Kind.COVER else 1 + base.eps
-            edge = replace(edge, coef=edge.coef * level * (1 - edge.kind * draw(hairs)) / activity)
+            level = (PAPER.cover_level if edge.kind == Kind.COVER else PAPER.pack_level)(base.eps)
+            edge = replace(edge, coef=edge.coef * level * (1 - edge.kind * draw(gaps)) / activity)
             chaser.step(edge)
             steps.append(edge)
     return Instance(steps, weights=base.weights, eps=base.eps)
@@ -149,7 +152,7 @@ def bodies(
         for _ in range(draw(st.integers(1, 3))):
             lasts = draw(st.sampled_from([1, 1, 2, None]))
             points = hidden[t : None if lasts is None else t + lasts]
-            row = _admitting(draw, points, unit, zeros)
+            row = _row_met_by(draw, points, unit, zeros)
             steps[-1] += [replace(row, lasts=lasts)] if row else []
 
     bounds = None
@@ -161,7 +164,7 @@ def bodies(
     return Instance(steps, weights=w, eps=draw(epsilons(wide=False)), box=bounds)
 
 
-def _admitting(draw: st.DrawFn, points: np.ndarray, unit: list[float], zeros: bool) -> Row | None:
+def _row_met_by(draw: st.DrawFn, points: Reals, unit: list[float], zeros: bool) -> Row | None:
     """A row that all these points satisfy, tightly or nearly so."""
     row = draw(rows(len(unit), wide=False, zeros=zeros))
     if row.kind == Kind.ZERO:

@@ -1,0 +1,221 @@
+"""`ratio`: the worst competitive ratio that an adversary can get from an algorithm.
+
+Games are tuned in floats. The figure that is reported is then computed again from the best game:
+the algorithm's movement at 60 digits, over the exact cost of a plan that meets every row.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import gmpy2
+
+from verichase.chasing.foreign import Foreign, chosen
+from verichase.chasing.run import Run
+from verichase.chasing.variant import Variant
+from verichase.chasing.whole import Progress, chase, silent
+from verichase.claims.guarantee import feasible
+from verichase.core import validation
+from verichase.core.arithmetic import Rational, Real, exact
+from verichase.core.errors import InconclusiveError, InputError
+from verichase.core.instance import Instance
+from verichase.core.rows import Kind
+from verichase.core.usercode import user_errors
+from verichase.duality.analysis import Analysis
+from verichase.formats.files import PathName, require_writable
+from verichase.formats.instances import save
+from verichase.generators.game import PlanChanges, RowAdversary, plan_cost, play
+from verichase.projection.precise import context, covered, packed
+from verichase.search.ratio_result import Ratios, WorstRatio
+from verichase.search.result import make_folder
+from verichase.search.shrinking import BudgetExhausted
+from verichase.search.workers import Workers
+
+STEPS = 20_000
+_MAX_ENTRIES = 500_000
+_TUNING_BUDGET = 2  # the steps for tuning short games, as a multiple of the longest game's
+
+
+def ratio(
+    d: int | Iterable[int] = (2, 16),
+    eps: float | Iterable[float] = (1, 0.5),
+    *,
+    algorithm: Callable[..., object] | str | None = None,
+    steps: int = STEPS,
+    seed: int = 0,
+    output: PathName | None = None,
+    jobs: int = 1,
+    progress: Progress = silent,
+) -> Ratios:
+    """Find the worst ratio for each pair of d and eps, with unit weights.
+
+    Parameters
+    ----------
+    algorithm, seed
+        Your own algorithm in the place of the paper's, as for `chase`.
+    steps
+        The longest instance. One with long rows has fewer, to keep within 500,000 non-zeros.
+    output
+        A folder for the instances. By default nothing is written.
+    jobs
+        How many pairs to work on at once.
+
+    Examples
+    --------
+    >>> (row,) = ratio(2, 1, steps=300).rows
+    >>> 4 < row.lower < row.sharper
+    True
+    """
+    sizes = [validation.whole(each, "d", least=1, most=10_000) for each in _listed(d, "d")]
+    slacks = [float(validation.epsilon(each)) for each in _listed(eps, "eps")]
+    steps, variant = validation.whole(steps, "steps", least=10), chosen(None, algorithm, seed)
+    pairs = list(dict.fromkeys(product(sizes, slacks)))
+    workers, files = Workers(jobs), {}
+    if output is not None:
+        names = (f"ratio-{d}-{eps!r}".removesuffix(".0") + ".json" for d, eps in pairs)
+        files = dict(enumerate(Path(output, name) for name in names))
+        make_folder(output)
+        require_writable(*files.values())
+
+    rows, calls = dict[int, WorstRatio](), dict(enumerate(pairs))
+    with closing(workers.run(partial(_worst, variant, steps), calls)) as finished:
+        while len(rows) < len(pairs):
+            size, slack = pairs[min(calls.keys() - rows.keys())]
+            progress(f"d = {size}, eps = {slack:g}", len(rows), len(pairs))
+            k, worst = next(finished)
+            rows[k] = replace(worst, file=files.get(k))
+            if files:
+                save(worst.instance, files[k])
+    return Ratios(tuple(rows[k] for k in range(len(pairs))))
+
+
+def _listed(given: object, name: str) -> list[object]:
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not values:
+        raise InputError(f"{name} has no value")
+    return values
+
+
+def _worst(variant: Variant, steps: int, d: int, eps: float) -> WorstRatio:
+    with user_errors():
+        setting = RowAdversary((), min(steps, _MAX_ENTRIES // d), eps, d)
+        adversary = _Tuner(variant).best(setting)
+        instance, plan = play(adversary, variant)
+        run = chase(instance, engine="newton", variant=variant)
+    is_users = isinstance(variant, Foreign)
+    movement = _users_movement(run) if is_users else papers_movement(instance)
+    lower = math.nextafter(float(movement / checked_cost(instance, plan or [])), 0)
+    moves = ", ".join(f"{move.kind} {move.size:g}" for move in adversary.moves)
+    found = WorstRatio(d, eps, lower, instance, moves)
+
+    if (verdict := feasible.judge(Analysis(run))).status != "holds":
+        note = f"not feasible at step {verdict.where.get('step')}, so its ratio means nothing"
+        return replace(found, status=verdict.status, note=note)
+    if lower > (found.theorem if is_users else found.sharper):
+        return replace(found, status="fails", note=f"above {'ρ' if is_users else 'ρ*'}")
+    return found
+
+
+class _Tuner:
+    """Tunes the best of the basic adversaries on short games, and then plays it at full length."""
+
+    def __init__(self, variant: Variant) -> None:
+        self._variant, self._budget = variant, math.inf
+        self._ratios: dict[RowAdversary, float] = {}
+        self._lengths: dict[RowAdversary, int] = {}
+
+    def _score(self, adversary: RowAdversary) -> float:
+        if adversary not in self._ratios:
+            if self._budget <= 0:
+                raise BudgetExhausted
+            instance, plan = play(adversary, self._variant)
+            run = chase(instance, engine="newton", variant=self._variant)
+            self._ratios[adversary] = run.upward / float(checked_cost(instance, plan or []))
+            if run.record.own_moves and feasible.evaluate(Analysis(run)).status == "fails":
+                self._ratios[adversary] = 1e300  # a row is left unmet, so report this game
+            self._lengths[adversary] = len(instance)
+            self._budget -= 20 + len(instance)
+        return self._ratios[adversary]
+
+    def _leader(self) -> RowAdversary:
+        return max(self._ratios, key=self._ratios.__getitem__)
+
+    def best(self, setting: RowAdversary) -> RowAdversary:
+        from verichase.search import tuning  # it imports Hypothesis
+
+        longest, short = setting.steps, min(setting.steps, max(setting.steps // 10, 1000))
+        basic = [each for each in tuning.basic_adversaries(setting, setting.d) if each.has_plan]
+        starts = [*basic, *(tuning.more_patient(each) for each in basic if len(each.moves) > 1)]
+        starts = sorted((replace(each, steps=short) for each in starts), key=self._score)
+        self._budget = _TUNING_BUDGET * longest
+        with suppress(BudgetExhausted):
+            tuning.optimise(starts[-1], self._score)
+
+        # Tuning on short games favours moves that do not wait. So the untuned start also plays at
+        # full length, with longer waits.
+        self._budget = math.inf
+        for adversary in (self._leader(), tuning.more_patient(tuning.more_patient(starts[-1]))):
+            adversary = replace(adversary, steps=longest)
+            for _ in range(2):  # smaller misses waste less, as long as the game still ends in time
+                self._score(adversary)
+                room = 0.95 * longest / self._lengths[adversary]
+                if not 0.96 < room < 1.2:
+                    adversary = tuning.finer(adversary, min(room, 10) if room > 1 else 0.6)
+            self._score(adversary)
+        return self._leader()
+
+
+def checked_cost(instance: Instance, plan: PlanChanges) -> Rational:
+    """The upward movement of a plan, once it is checked in rationals to meet every row."""
+    changes, u, negative = deque(plan), dict[int, Rational](), False
+    for t, (row,) in enumerate(instance):
+        while changes and changes[0][0] <= t:
+            _, i, value = changes.popleft()
+            u[i], negative = value, negative or value < 0
+        terms = zip(row.index.tolist(), row.written(), strict=True)
+        activity = sum(exact(coef) * u[i] for i, coef in terms if i in u)
+        level = exact(row.rhs) * abs(int(row.kind))
+        if negative or (activity < level if row.kind == Kind.COVER else activity > level):
+            raise InconclusiveError(f"the adversary's plan misses the row of step {t}")
+    return plan_cost(instance, plan)
+
+
+def papers_movement(instance: Instance) -> Rational:
+    """The upward movement of Section 3's algorithm on rows whose right-hand sides are 1.
+
+    This is an independent check on the run in floats, so it states the shift and the firing rule
+    again on purpose, and works at 60 digits.
+    """
+    with context():
+        eps, w = gmpy2.mpfr(exact(instance.eps)), [gmpy2.mpfr(exact(v)) for v in instance.weights]
+        x, upward = [gmpy2.mpfr(0)] * instance.n, gmpy2.mpfr(0)
+        for (row,) in instance:
+            index, coef = row.index.tolist(), [gmpy2.mpfr(exact(c)) for c in row.written()]
+            before, weights = [x[i] for i in index], [w[i] for i in index]
+            activity = sum(c * value for c, value in zip(coef, before, strict=True))
+            after: Sequence[Real] = before
+            if row.kind == Kind.COVER and activity < 1:
+                shift = [eps / (4 * len(coef) * c) for c in coef]
+                after, _ = covered(before, coef, weights, shift, 1)
+                upward += sum(v * (a - b) for v, a, b in zip(weights, after, before, strict=True))
+            elif row.kind == Kind.PACK and activity > 1 + eps:
+                after, _ = packed(before, coef, weights, 1 + eps)
+            elif row.kind == Kind.ZERO:
+                after = [0 * value for value in before]
+            for i, value in zip(index, after, strict=True):
+                x[i] = value
+    movement: Rational = gmpy2.mpq(upward)
+    return movement
+
+
+def _users_movement(run: Run) -> Rational:
+    """The upward movement of a user's algorithm, whose points are exactly the floats it gave."""
+    moves, w = run.record.moves, run.instance.weights
+    columns = zip(moves.index.tolist(), moves.before.tolist(), moves.after.tolist(), strict=True)
+    rises = (exact(w[i]) * (exact(new) - exact(old)) for i, old, new in columns if new > old)
+    return sum(rises, exact(0))

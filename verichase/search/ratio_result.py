@@ -1,0 +1,177 @@
+"""What `ratio` returns: its table, its CSV and its plot. Matplotlib is imported only to plot."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import cycle
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from rich.console import Group, RenderableType
+
+from verichase.chasing.variant import PAPER
+from verichase.claims.constants import rho, rho_star
+from verichase.claims.verdict import Status, exit_code
+from verichase.core.errors import unknown
+from verichase.core.instance import Instance
+from verichase.display.result import Result
+from verichase.display.terminal import STYLES, table, text
+from verichase.formats.files import PathName, write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PICTURE_ENDINGS = (".svg", ".pdf", ".png")
+_LINES: dict[str, tuple[str, dict[str, Any]]] = {
+    "theorem": ("ρ, the paper's bound", {"linestyle": ":"}),
+    "sharper": ("ρ*, the sharper bound", {"linestyle": "--"}),
+    "lower": ("worst ratio found", {"marker": "o", "markersize": 4.5}),
+}
+
+
+@dataclass(frozen=True)
+class WorstRatio:
+    """The worst instance that was found for one d and eps."""
+
+    d: int
+    eps: float
+    lower: float  # the movement over the cost of a plan, so the true worst ratio is no less
+    instance: Instance = field(repr=False)
+    moves: str  # the adversary's, in words
+    status: Status = "holds"
+    note: str = ""
+    file: Path | None = None
+
+    @property
+    def sharper(self) -> float:
+        """ρ*, our own bound on the ratio."""
+        return float(rho_star(self.eps, self.d))
+
+    @property
+    def theorem(self) -> float:
+        """ρ, the paper's bound."""
+        return float(rho(self.eps, self.d))
+
+    @property
+    def seesaw(self) -> float | None:
+        """The seesaw's ratio against the paper's algorithm, in the limit of ever smaller misses.
+
+        That is (1 + σ) ∫₀¹ dx / (a + x (ε − σ + a) / (1 + ε − x)). Here σ and a are the
+        shifts of a covering row of one 1 and of d ones.
+        """
+        eps = self.eps
+        sigma, a = (float(PAPER.shift(np.ones(size), eps)[0]) for size in (1, self.d))
+        # The integrand is (1 + ε − x) / (start + slope · x).
+        start, slope = a * (1 + eps), eps - sigma
+        integral = ((1 + eps + start / slope) * math.log1p(slope / start) - 1) / slope
+        return (1 + sigma) * integral if self.d > 1 else None
+
+    def to_json(self) -> dict[str, Any]:
+        names = ("d", "eps", "lower", "seesaw", "sharper", "theorem", "status", "note", "moves")
+        saved = {"steps": len(self.instance), "instance": self.file and str(self.file)}
+        return {name: getattr(self, name) for name in names} | saved
+
+
+@dataclass(frozen=True, repr=False)
+class Ratios(Result):
+    """A row fails if the algorithm left a row unmet, or passed the ratio that is proved."""
+
+    rows: tuple[WorstRatio, ...]
+
+    @property
+    def exit_code(self) -> int:
+        return exit_code(row.status for row in self.rows)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"ok": self.ok, "rows": [row.to_json() for row in self.rows]}
+
+    def __repr__(self) -> str:
+        found = ", ".join(f"d={row.d} eps={row.eps:g}: {row.lower:.4g}" for row in self.rows)
+        return f"Ratios(ok={self.ok}, {found})"
+
+    def __rich__(self) -> RenderableType:
+        header = ("d", "eps", "worst found", "seesaw's limit", "ρ*", "ρ", "steps", "instance", "")
+        closing = "The true worst ratio is at least that found, and for the paper's at most ρ*."
+        return Group(table(header, map(_table_row, self.rows)), "", text(closing, "bold"))
+
+    def save_csv(self, path: PathName) -> None:
+        rows, buffer = [row.to_json() for row in self.rows], io.StringIO()
+        writer = csv.DictWriter(buffer, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+        write_atomically(path, [buffer.getvalue()])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the ratios against d, or against eps if there is one d, and return the axes."""
+        return _draw([row.to_json() for row in self.rows], ax)
+
+    def save_plot(self, path: PathName) -> None:
+        """As SVG, PDF or PNG, by the file's ending."""
+        rows = [row.to_json() for row in self.rows]
+        write_atomically(path, [picture(rows, picture_format(path))])
+
+
+def _table_row(row: WorstRatio) -> tuple[object, ...]:
+    ratios = (row.lower, row.seesaw, row.sharper, row.theorem)
+    figures = ("" if value is None else f"{value:.4g}" for value in ratios)
+    note = text(row.note, STYLES[row.status])
+    return row.d, f"{row.eps:g}", *figures, f"{len(row.instance):,}", row.file or "", note
+
+
+def picture_format(path: PathName) -> str:
+    if (suffix := Path(path).suffix.lower()) not in _PICTURE_ENDINGS:
+        raise unknown("ending of a picture", suffix, _PICTURE_ENDINGS)
+    return suffix[1:]
+
+
+def _draw(rows: Sequence[dict[str, Any]], ax: "Axes | None") -> "Axes":
+    """Plot the worst ratios that were found, under the bounds that are proved."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    from verichase.display.axes import BLUE, GREEN, GREY, ORANGE, PINK
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    x, group = ("d", "eps") if len({row["d"] for row in rows}) > 1 else ("eps", "d")
+    letter = {"d": "d", "eps": "ε"}
+    colours = cycle((BLUE, ORANGE, GREEN, PINK))
+    for value, colour in zip(sorted({row[group] for row in rows}), colours, strict=False):
+        line = sorted((row for row in rows if row[group] == value), key=lambda row: row[x])
+        for key, (_, style) in _LINES.items():
+            alone: dict[str, Any] = {"marker": "_", "markersize": 14} if len(line) == 1 else {}
+            xs, ys = [row[x] for row in line], [row[key] for row in line]
+            ax.plot(xs, ys, color=colour, **alone | style)
+        ax.plot([], [], color=colour, linewidth=5, label=f"{letter[group]} = {value:g}")
+    for name, style in _LINES.values():
+        ax.plot([], [], color=GREY, label=name, **style)
+
+    meaning = "the most non-zeros in a covering row" if x == "d" else "the slack of packing rows"
+    ax.set(xscale="log", yscale="log", xlabel=f"{letter[x]}, {meaning}")
+    ax.set_ylabel("upward movement / OPT")
+    ticks = sorted({row[x] for row in rows})
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.set_xticks([], minor=True)
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    return ax
+
+
+def picture(rows: Sequence[dict[str, Any]], format: str) -> bytes:
+    """The plot as a file. The same rows give the same bytes, and a PDF embeds its fonts."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context({"svg.hashsalt": "", "pdf.fonttype": 42, "font.size": 10}):
+        figure, buffer = Figure(figsize=(7, 3.6), layout="constrained"), io.BytesIO()
+        _draw(rows, figure.subplots())
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
+        figure.savefig(buffer, format=format, dpi=300, metadata=undated)
+    return buffer.getvalue()
