@@ -125,6 +125,15 @@ def test_files_of_one_name_in_two_folders_stay_apart_and_so_do_their_helpers():
     ]
 
 
+def test_a_folder_of_an_earlier_command_does_not_hide_this_ones_files():
+    write("earlier/a.py", "Thing = None")
+    resolve("earlier/a.py:Thing")
+    forget_files()
+    write("now/a.py", COUNTED)
+    write("now/b.py", "from a import Thing")
+    assert resolve("now/b.py:Thing") is resolve("now/a.py:Thing") is not None
+
+
 @pytest.mark.parametrize("edited", ["mine.py", "helper.py"])
 def test_an_edit_of_the_same_size_in_the_same_second_is_seen(edited):
     write("mine.py", "import helper\nVALUE = 1 * helper.VALUE")

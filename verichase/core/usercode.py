@@ -28,10 +28,12 @@ from verichase.core.errors import InputError, VerichaseError, quoted, unknown
 
 T = TypeVar("T")
 
-_LOCK = threading.RLock()  # guards the three collections below
+_LOCK = threading.RLock()  # guards the collections below
 _MODULES: dict[Path, ModuleType] = {}  # the files that were run, by their real paths
 _TEXTS: dict[Path, bytes] = {}  # what each of them held when it was run
 _NAMES: set[str] = set()  # their keys in sys.modules
+_REQUESTED: set[str] = set()  # the modules that the user named, and did not merely import
+_FOLDERS: set[Path] = set()  # in which those were found
 
 
 def resolve(reference: str) -> Any:
@@ -47,6 +49,7 @@ def resolve(reference: str) -> Any:
         except (Exception, SystemExit) as error:
             cause = f"{type(error).__name__}: {error}"
             raise InputError(f"{source}: cannot be imported: {cause}") from None
+        _REQUESTED.add(module.__name__)
     if not hasattr(module, name):
         raise unknown(f"name in {source}:", name, (k for k in vars(module) if k[0] != "_"))
     return getattr(module, name)
@@ -57,7 +60,7 @@ def forget_files() -> None:
     with _LOCK:
         for name in _NAMES:
             sys.modules.pop(name, None)
-        for collection in (_MODULES, _TEXTS, _NAMES):
+        for collection in (_MODULES, _TEXTS, _NAMES, _REQUESTED):
             collection.clear()
 
 
@@ -147,30 +150,30 @@ class _Finder:
 
     def _is_the_users(self, spec: ModuleSpec) -> bool:
         place = Path(next(iter(spec.submodule_search_locations or [spec.origin or ""])))
-        folders = {self._folder, Path.cwd(), *(file.parent for file in _MODULES)}
-        return place.parent.resolve() in folders and not is_installed(place)
+        return place.parent.resolve() in {*_FOLDERS, Path.cwd()} and not is_installed(place)
 
 
 @contextmanager
 def _importing_from(folder: Path) -> Iterator[None]:
     """Within this, imports find the user's files in `folder`, after the installed modules."""
+    _FOLDERS.add(folder)
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     invalidate_caches()
     finder = _Finder(folder)
     sys.meta_path.insert(sys.meta_path.index(PathFinder), finder)
     try:
-        with _names_withdrawn():  # a name may mean another file in this folder than in the last
+        with _withdrawn(_NAMES):  # a name may mean another file in this folder than in the last
             yield
     finally:
         sys.meta_path.remove(finder)
 
 
 @contextmanager
-def _names_withdrawn() -> Iterator[None]:
-    """Take the user's modules out of sys.modules, and put back those whose names stay free."""
+def _withdrawn(names: set[str]) -> Iterator[None]:
+    """Take these modules out of sys.modules, and put back those whose names stay free."""
     with _LOCK:
-        withdrawn = {name: sys.modules.pop(name) for name in _NAMES if name in sys.modules}
+        withdrawn = {name: sys.modules.pop(name) for name in names if name in sys.modules}
         try:
             yield
         finally:
@@ -182,14 +185,16 @@ def pickled(function: Callable[..., object]) -> bytes:
     """A function and all that it refers to, for a worker that may not have the user's files.
 
     Code is pickled by value if its module is not in sys.modules. Some objects cannot be, such as a
-    lock or a cached function. Then the user's code goes by name, and the worker has to import it.
+    lock or a cached function. Then only the named files go by value, and the worker has to
+    import the files that they import.
     """
     from joblib import wrap_non_picklable_objects
 
     wrapped = wrap_non_picklable_objects(function, keep_wrapper=False)
-    with suppress(Exception), _names_withdrawn():
+    with suppress(Exception), _withdrawn(_NAMES):
         return pickle.dumps(wrapped)
-    return pickle.dumps(wrapped)
+    with _withdrawn(_NAMES & _REQUESTED):
+        return pickle.dumps(wrapped)
 
 
 def user_files() -> set[Path]:
