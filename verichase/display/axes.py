@@ -103,8 +103,3 @@ def step_line(
     if len(times):
         edges = np.append(times, times[-1] + 1)
         ax.stairs(floats(values), edges, baseline=None, linewidth=linewidth, **style)
-
-
-held = step_line  # FORWARD
-spread = evenly_spaced  # FORWARD
-label = label_axes  # FORWARD

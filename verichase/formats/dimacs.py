@@ -51,6 +51,3 @@ def ends(line: Line, n: int) -> list[int]:
     if len(line.cells) not in (2, 3):
         raise line.error(f"expected two ends and at most a cost, not {line.quoted}")
     return [line.vertex(cell, n) for cell in line.cells[:2]]
-
-
-require_count = Line.require_count  # FORWARD

@@ -270,6 +270,3 @@ def _check_announced_count(file: DelimitedFile) -> None:
                 f"line {number} announces {announced:,} edges, but there are "
                 f"{len(file.lines):,}: the file may be cut off"
             )
-
-
-Wanted = GraphOptions  # FORWARD

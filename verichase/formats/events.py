@@ -219,12 +219,3 @@ def numbers_by_id(
         for id, cell in zip(ids, cells[1::2], strict=True)
         if not (may_forbid and is_forbidden(cell))
     }
-
-
-Meaning = EventParser  # FORWARD
-edge = edge_parser  # FORWARD
-of_priced_edges = weighted_edge_script  # FORWARD
-
-
-def priced(file: DelimitedFile, line: Line, cells: list[str], what: str) -> dict[str, float]:
-    return numbers_by_id(file, line, cells, what, may_forbid=what == "load")  # FORWARD

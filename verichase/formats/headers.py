@@ -208,6 +208,3 @@ def _has_numbers_for_names(cells: list[str], body: list[list[str]]) -> bool:
     above_words = len(body) > 1 and any(not any(map(is_number, column)) for column in ends)
     beside_a_name = 2 < len(numbers) < len(cells)
     return (above_words and numbers[:2] == [0, 1]) or beside_a_name
-
-
-__all__ = ["COST", "PLAIN_END", "edge_table", "names_ends"]  # FORWARD: the first two

@@ -121,7 +121,6 @@ class Table:
         self.width = len(self.header) or usual_width(self.lines)
         # The line that an error about the columns points to.
         self.top = header or (self.lines[0] if self.lines else Line(1, [], 0))
-        self.sheet = file  # FORWARD
         self._content: dict[int, Content] = {}
 
     def cells(self, k: int) -> list[str]:
@@ -197,8 +196,3 @@ class Table:
         if len(found) > 1:
             raise self.top.error(f"several columns are called {quoted(name)}; give its number")
         return found[0]
-
-
-ASIDE = ANNOTATION  # FORWARD
-doubt = ambiguity  # FORWARD
-option = columns_option  # FORWARD

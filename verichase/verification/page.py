@@ -32,7 +32,6 @@ def save(
     pictures: Sequence[Picture] = (),
     solution: Sequence[str] = (),
     animation: Animation | None = None,
-    film: Animation | None = None,  # FORWARD: the keyword is now `animation`
 ) -> None:
     """Write the page for a run. An application adds its `pictures`, `solution` and `animation`."""
     proved = not analysis.record.own_moves  # a user's algorithm has no multipliers to draw
@@ -42,9 +41,7 @@ def save(
         loader=PackageLoader("verichase.verification"), autoescape=True, undefined=StrictUndefined
     )
     environment.filters |= {"printable": wording.printable, "g": lambda v: f"{float(v):.5g}"}
-    page = environment.get_template(
-        "report.html"
-    ).generate(
+    page = environment.get_template("report.html").generate(
         title=title,
         conclusion=conclusion,
         status=status,
@@ -54,7 +51,7 @@ def save(
         optimum=analysis.optimum,
         facts=facts,
         pictures=[*pictures, *(panel.picture(analysis) for panel in panels)],
-        animation=animation or film,  # FORWARD
+        animation=animation,
         width=WIDTH,
         frames=frames,
         frames_thinned=frames_thinned,

@@ -1,4 +1,0 @@
-# FORWARD: this whole module
-from verichase.formats.files import write_csv as save
-
-__all__ = ["save"]
