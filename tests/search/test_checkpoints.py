@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -196,6 +198,18 @@ def overshooting(coefficient):
     return Local
 
 
+def overshooting_by_a_class_method(coefficient):
+    class Local(Variant):
+        @classmethod
+        def _inner(cls):
+            return Overshoots(coefficient)
+
+        def cover(self, engine, x, c, w, eps):
+            return self._inner().cover(engine, x, c, w, eps)
+
+    return Local
+
+
 def overshooting_algorithm(coefficient):
     class Local:
         def __init__(self, weights, eps):
@@ -209,7 +223,12 @@ def overshooting_algorithm(coefficient):
 
 @pytest.mark.parametrize(
     ("option", "make"),
-    [("variant", Overshoots), ("variant", overshooting), ("algorithm", overshooting_algorithm)],
+    [
+        ("variant", Overshoots),
+        ("variant", overshooting),
+        ("variant", overshooting_by_a_class_method),
+        ("algorithm", overshooting_algorithm),
+    ],
 )
 def test_variants_and_algorithms_with_other_values_are_told_apart(option, make):
     def run(coefficient):
@@ -264,6 +283,15 @@ def test_code_with_no_source_file_is_never_saved(text, option):
     (notice,) = result.notices
     assert "the checkpoint was not used" in notice and "no source file" in notice
     assert result.ok and not list(Path("shards").iterdir())
+
+
+def test_a_claim_from_python_c_is_never_saved():
+    code = (
+        "from verichase import *; mine = claim('c')(lambda analysis: at_most(1, 2)); "
+        "print(*falsify(mine, examples=2, steps=0, checkpoint='shards').notices)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert "has no source file" in done.stdout and not list(Path("shards").iterdir())
 
 
 def test_a_variant_that_cannot_be_described_is_never_saved():

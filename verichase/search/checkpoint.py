@@ -20,7 +20,7 @@ from functools import cache, cached_property
 from importlib.metadata import distributions
 from io import BytesIO
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 from verichase.claims.domain import Case
@@ -201,6 +201,8 @@ class _Description(pickle.Pickler):
             parts = self._function(value)
         elif isinstance(value, type) and not _is_library_class(value):
             parts = value.__qualname__, value.__bases__, _members(value)
+        elif isinstance(value, MethodType):
+            parts = value.__func__, value.__self__
         elif isinstance(value, ModuleType):
             parts = value.__name__
         elif isinstance(value, property):

@@ -131,9 +131,8 @@ def _step_cases(draw: st.DrawFn) -> Case:
     x, u = (draw(st.lists(heights, min_size=n, max_size=n)) for _ in range(2))
     moved = [draw(st.just(value) | heights) for value in u]
     kind = draw(st.sampled_from([Kind.COVER, Kind.PACK] * 3 + [Kind.ZERO]))
-    index = draw(
-        st.lists(st.integers(0, n - 1), min_size=1, unique=True).map(sorted) | st.just(range(n))
-    )
+    subsets = st.lists(st.integers(0, n - 1), min_size=1, unique=True).map(sorted)
+    index = draw(subsets | st.just(range(n)))
     coef = {i: draw(coefficients(wide=draw(st.booleans()))) for i in index}
 
     miss = draw(st.sampled_from([0.5, 0.1, 1e-3, 0.99]))
@@ -146,13 +145,12 @@ def _step_cases(draw: st.DrawFn) -> Case:
         moved = [float(f"{v / level:.6g}") if i in coef else v for i, v in enumerate(moved)]
     row = {kind.word: list(index) if kind == Kind.ZERO else {str(i): c for i, c in coef.items()}}
     d = len(index) * draw(st.sampled_from([1, 1, 2, 100]))
-    return dict(
-        zip(_STEP_KEYS, (_STEP_FORMAT, draw(weights(n)), eps, d, x, u, row, moved), strict=True)
-    )
+    values = _STEP_FORMAT, draw(weights(n)), eps, d, x, u, row, moved
+    return dict(zip(_STEP_KEYS, values, strict=True))
 
 
 def _step(case: Case, variant: Variant) -> Step:
-    """An algorithm cannot be put at x, so a covering row for each coordinate leads it there."""
+    """Run the step. An algorithm cannot be put at x, so covering rows first lead it there."""
     json_text.require_format(case, _STEP_FORMAT)
     json_text.fields(case, _STEP_KEYS, _STEP_KEYS)
     n = len(validation.sequence(case["weights"], "weights"))

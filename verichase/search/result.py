@@ -33,7 +33,7 @@ class Finding:
     rechecked: int = 0  # cases that floats could not decide, and 60 digits did
     case: Case | None = None  # the counterexample, an undecided case, or the tightest
     verdict: Verdict | None = None  # on that case
-    facts: Mapping[str, float | None] = field(default_factory=dict)  # that `hunt` adds about it
+    facts: Mapping[str, float | None] = field(default_factory=dict)  # such as its true ratio
     long_tried: int = 0  # the long cases
     long_premise_met: int = 0
     undecided: int = 0
@@ -103,9 +103,8 @@ class Finding:
             return f"Finding({self.id} fails on {shown})"
         if self.status == "inconclusive" and self.reasons:
             return f"Finding({self.id} is inconclusive: {'; '.join(self.reasons)})"
-        return (
-            f"Finding({self.id} {self.status}: tried {self.tried}, premise met {self.premise_met})"
-        )
+        counts = f"tried {self.tried}, premise met {self.premise_met}"
+        return f"Finding({self.id} {self.status}: {counts})"
 
     def to_json(self) -> dict[str, Any]:
         derived: dict[str, Any] = {"status": self.status, "tightness": self.tightness}

@@ -107,9 +107,8 @@ class HuntingShard(Shard):
         starts = [min(group, key=Finding.rank) for group in groups if group]
         moves = (self.examples - len(seen)) // max(len(starts), 1) if climbs else 0
         random = Random(self.seed)
-        peaks = [
-            self._simplified(claim, self._climb(start, moves, random, seen)) for start in starts
-        ]
+        climbed = (self._climb(start, moves, random, seen) for start in starts)
+        peaks = [self._simplified(claim, each) for each in climbed]
 
         # Rounding error can make a case look tighter than it is, so compare them at 60 digits.
         counts = reduce(Finding.merged, seen, Finding(claim.id))

@@ -95,15 +95,14 @@ def optimise(adversary: RowAdversary, score: Callable[[RowAdversary], float]) ->
     from scipy.optimize import minimize
 
     def tuned(point: Reals) -> RowAdversary:
-        """The first move never waits, or the game would not begin."""
+        """The adversary at this point. Its first move never waits, or no game would begin."""
         count = len(adversary.moves)
         factors, waits, moves = np.exp(point[:count]), [0, *point[count:-1] / 3], []
         for move, factor, wait in zip(adversary.moves, factors, waits, strict=True):
             after = round(min(max(move.after + wait, 0), 0.99), 3)
             reserve = float(f"{move.reserve * np.exp(point[-1]):.2g}")
-            moves.append(
-                _with_size(move, move.size * factor)._replace(after=after, reserve=reserve)
-            )
+            resized = _with_size(move, move.size * factor)
+            moves.append(resized._replace(after=after, reserve=reserve))
         return _with_moves(adversary, moves)
 
     count = 2 * len(adversary.moves)

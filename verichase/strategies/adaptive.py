@@ -11,7 +11,7 @@ from verichase.generators.game import MAX_ENTRIES, Cycle, RowAdversary, RowMove,
 from verichase.strategies.short import rows
 
 _MISSES = [0.1, 0.2, 0.05, 0.02, 0.5]
-_SIZES: dict[str, list[float]] = {  # that each kind of move is drawn with
+_SIZES: dict[str, list[float]] = {  # the sizes that are drawn for each kind of move
     **dict.fromkeys(("pull", "push", "stretch", "squeeze"), _MISSES),
     "offer": [2, 1, 0.5, 10, 1.1, 0.1],
     "evict": [0.9, 0.5, 0.1],
@@ -22,7 +22,7 @@ _SIZES: dict[str, list[float]] = {  # that each kind of move is drawn with
 }
 _RAISING = ["pull", "offer", "retire", "stretch", "request"]
 _LOWERING = ["push", "evict", "squeeze", "wipe"]
-# Any moves can be mixed. In these pairs each move undoes the other, so the game can go on.
+# Any moves can be mixed. In these pairs each move makes room for the other, so a game goes on.
 _SUSTAINED_PAIRS = [("insist", "squeeze"), ("pull", "push"), ("offer", "evict"), ("retire", "pull")]
 
 
