@@ -14,8 +14,7 @@ from verichase.crosschecking.candidate import Candidate, Connection
 from verichase.crosschecking.checks import Checker, Mismatch
 from verichase.crosschecking.process import ProtocolError
 from verichase.crosschecking.suite import Restrictions
-from verichase.search.descent import Spent, descend
-from verichase.search.drafts import Draft
+from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 
 # The work is counted and not timed, so that the same seed gives the same counterexample.
 _MAX_TRIALS, _MAX_LAUNCHES = 500, 30
@@ -23,8 +22,8 @@ _MAX_ROWS = 50_000  # a long row, or a long answer, counts as several
 
 
 @dataclass(frozen=True)
-class BodyDraft:
-    """An instance with whole bodies that is cheap to edit, as `Draft` is for single rows."""
+class EditableBodies:
+    """What `EditableInstance` is for single rows, for an instance with whole bodies."""
 
     header: Instance  # gives the weights, eps and the box
     rows: list[list[Row]]  # for each step, all the rows of its body
@@ -37,15 +36,15 @@ class BodyDraft:
         header = self.header
         return Instance(self.rows, weights=header.weights, eps=header.eps, box=header.written_box())
 
-    def through(self, step: int | None) -> "BodyDraft":
+    def through(self, step: int | None) -> "EditableBodies":
         """The draft without the bodies after this step. None stands for `start`."""
         return replace(self, rows=[] if step is None else self.rows[: step + 1])
 
-    def shortcut(self, before: Reals) -> "BodyDraft":
+    def shortcut(self, before: Reals) -> "EditableBodies":
         """The last body alone."""
         return replace(self, rows=self.rows[-1:])
 
-    def simpler(self) -> Iterator["BodyDraft"]:
+    def simpler(self) -> Iterator["EditableBodies"]:
         """Versions with fewer bodies, with one row fewer, with no box, or with unit weights."""
         bodies, header = self.rows, self.header
         for low, high in chunks(len(bodies)):
@@ -59,11 +58,12 @@ class BodyDraft:
             yield replace(self, header=header.replace(unit_weights=True))
 
 
-Drafts: TypeAlias = list[Draft | BodyDraft]
+Drafts: TypeAlias = list[EditableInstance | EditableBodies]
 
 
-def draft_of(instance: Instance, *, bodies: bool) -> Draft | BodyDraft:
-    return BodyDraft(instance, list(instance)) if bodies else Draft.of(instance)
+def draft_of(instance: Instance, *, bodies: bool) -> EditableInstance | EditableBodies:
+    """The instance as a draft, which is a form that is cheap to edit."""
+    return EditableBodies(instance, list(instance)) if bodies else EditableInstance.of(instance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +137,7 @@ class Shrinker:
             return found if found and found.mismatch.condition == condition else None
 
         try:
-            best = descend(failing, FailingInput.simpler, attempt)
+            best = shrink(failing, FailingInput.simpler, attempt)
         finally:
             self._disconnect()
         return failing if best is failing else self._run_in_new_process(best.drafts) or failing
@@ -150,14 +150,14 @@ class Shrinker:
         self._trials += 1
         self._rows += sum(len(i) * (1 + i.n // 30) + len(i.rows.index) // 8 for i in instances)
         if self._trials > _MAX_TRIALS or self._launches > _MAX_LAUNCHES or self._rows > _MAX_ROWS:
-            raise Spent
+            raise BudgetExhausted
         self._connection = self._connection or self._launch()
         found = self._run(self._connection, drafts)
         # A process is used again unless it gave no point, or keeps state between instances.
         if len(drafts) > 1 or (found and found.mismatch.candidate is None):
             self._disconnect()
         if found and found.mismatch.condition == "timeout":
-            raise Spent
+            raise BudgetExhausted
         return found
 
     def _run_in_new_process(self, drafts: Drafts) -> FailingInput | None:

@@ -31,8 +31,8 @@ from verichase.crosschecking.process import ProtocolError
 from verichase.duality.offline import Plan
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
-from verichase.generators.game import Answer, Game, Played, Program, play
-from verichase.search.drafts import Draft
+from verichase.generators.game import Answer, Game, PlayedGame, RowAdversary, play
+from verichase.search.shrinking import EditableInstance
 
 _MODERATE = 1e3  # coefficients within this factor of 1 need no care from any algorithm
 _MAX_RATE = 1e3  # the largest coefᵢ / wᵢ in a default instance
@@ -152,14 +152,14 @@ class Suite:
         """Each plays the candidate, and then the reference, so both meet their own worst case."""
         from verichase.search.adversary import hidden_plan
 
-        for program in _adversary_programs(self.restrictions, steps):
-            moves = " and ".join(move.kind for move in program.moves)
-            source = f"the adversary that plays {moves} at d = {program.d}"
-            game = _RecordedGame(connection, program)
+        for adversary in _simple_adversaries(self.restrictions, steps):
+            moves = " and ".join(move.kind for move in adversary.moves)
+            source = f"the adversary that plays {moves} at d = {adversary.d}"
+            game = _RecordedGame(connection, adversary)
             plan = hidden_plan(game.played)
             yield Case(source, game.played.instance, quick=True, points=game.points(), plan=plan)
             if not self.bodies:
-                played, source = play(program), f"{source}, against the reference"
+                played, source = play(adversary), f"{source}, against the reference"
                 yield Case(source, played.instance, quick=True, plan=hidden_plan(played))
 
 
@@ -202,7 +202,7 @@ def _dense_instance(seed: int, wide: bool) -> Instance:
         coef = 10 ** rng.uniform(-decades, decades, len(index)) * (2 if kind == Kind.PACK else 1)
         rows.append((Kind(kind), dict(zip(index.tolist(), coef.tolist(), strict=True))))
     weights = 10 ** rng.uniform(-decades, decades, n)
-    return Draft(weights.tolist(), rng.uniform(0.05, 1), rows).instance()
+    return EditableInstance(weights.tolist(), rng.uniform(0.05, 1), rows).instance()
 
 
 # Large instances, for the faults that small ones cannot show
@@ -266,16 +266,16 @@ def _many_steps(steps: int, random: np.random.Generator) -> Instance:
 _LONGEST_GAME = 4000  # steps
 
 
-def _adversary_programs(restrictions: Restrictions, steps: int) -> Iterator[Program]:
+def _simple_adversaries(restrictions: Restrictions, steps: int) -> Iterator[RowAdversary]:
     """Each simple adversary that keeps an offline plan of its own, on short and on long rows."""
     from verichase.search import tuning  # it imports Hypothesis
 
     for d, eps in ((2, 1.0), (64, 0.5)):
-        setting = Program((), max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8)), eps, d)
-        for program in tuning.transplanted(setting, d):
-            kinds = tuning.family(program)
-            if program.has_plan and (kinds == {"retire"} or "zero-one" not in restrictions.names):
-                yield tuning.more_patient(program) if "push" in kinds else program
+        length = max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8))
+        for adversary in tuning.basic_adversaries(RowAdversary((), length, eps, d), d):
+            kinds = adversary.kinds
+            if adversary.has_plan and (kinds == {"retire"} or "zero-one" not in restrictions.names):
+                yield tuning.more_patient(adversary) if "push" in kinds else adversary
 
 
 class _RecordedGame:
@@ -285,11 +285,11 @@ class _RecordedGame:
     the game is over.
     """
 
-    def __init__(self, connection: Connection, program: Program) -> None:
+    def __init__(self, connection: Connection, adversary: RowAdversary) -> None:
         self._connection, self._answers = connection, list[Reals]()
         self._error: ProtocolError | None = None
         with np.errstate(all="ignore"):
-            self.played: Played = Game(program, self._start).played()
+            self.played: PlayedGame = Game(adversary, self._start).played()
 
     def points(self) -> Iterator[Reals]:
         """The answers in order, and then the error that ended the game, if there was one."""
@@ -348,7 +348,7 @@ def _users_case(given: Instance | PathName, unit_weights: bool, suite: Suite) ->
         index, coef = record.index[record.entries(t)], record.coef[record.entries(t)]
         rows.append((Kind(record.kind[t]), dict(zip(index.tolist(), coef.tolist(), strict=True))))
     with located(f"{source}: after dividing each row by its rhs"):
-        fed = Draft(record.weights.tolist(), float(record.eps), rows).instance()
+        fed = EditableInstance(record.weights.tolist(), float(record.eps), rows).instance()
     fed.notices = instance.notices
     return Case(source, fed)
 
