@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from proofs_check.campaign import saved_case
 from proofs_check.section4.mutants import NOT_SHOWN
 from verichase import all_claims, generate, verify
-from verichase.claims.paper import PROVED_IN_COQ
+from verichase.claims.listing import PROVED_IN_COQ
 from verichase.formats.files import write_atomically
-from verichase.search.ratio_plot import picture
+from verichase.search.ratio_result import picture
 
 DOCS = Path(__file__).parent
 CAMPAIGN = DOCS.parent / "proofs_check" / "campaign.json"

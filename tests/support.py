@@ -6,12 +6,15 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+from verichase.chasing import forms
 from verichase.cli import app
+from verichase.core import compiled
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("VERICHASE_DATA", ROOT.parent / "shared" / "data"))
@@ -34,6 +37,16 @@ def load_profile():
         suppress_health_check=[HealthCheck.too_slow],
     )
     settings.load_profile("verichase")
+
+
+def price(seconds):
+    """Within this, hot loops are compiled once they have taken so long: 0 is at once."""
+    return patch.multiple(compiled, _SECONDS_TO_LOAD=seconds, _interpreted_seconds=0.0)
+
+
+def small_up_to(loops):
+    """Within this, work of at most this size goes through `paper`, and the rest through `fast`."""
+    return patch.object(forms, "SMALL", loops)
 
 
 def public_file(name):

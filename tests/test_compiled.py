@@ -1,10 +1,9 @@
-"""The hot loops give the same answers compiled, interpreted, and by way of a user's variant."""
+"""Hot loops are compiled when that pays, are cached, and run in Python where Numba cannot."""
 
 import math
 import os
 import subprocess
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
@@ -13,6 +12,7 @@ import pytest
 from hypothesis import given
 
 from proofs_check import mutants
+from tests.support import price, small_up_to
 from verichase import (
     Instance,
     Variant,
@@ -27,61 +27,17 @@ from verichase.applications.base.audit import audit
 from verichase.core import compiled
 from verichase.crosschecking import crosscheck
 
-COLUMNS = "kind", "fired", "lagrange", "step", "source", "divisor", "index", "coef", "after"
-
-
-@contextmanager
-def price(seconds):
-    with patch.multiple(compiled, _SECONDS_TO_LOAD=seconds, _interpreted_seconds=0.0):
-        yield
-
-
-class Asked(Variant):
-    """The paper's choices, in a form that no hot loop may take for granted."""
-
-    def shift(self, c, eps):
-        return super().shift(c, eps)
-
-    def budget(self, c, y):
-        return super().budget(c, y)
-
-    def visit(self, latest_first):
-        return list(latest_first)
-
-
-def everything(instance, **options):
-    result = verify(instance, engine="newton", time_limit=0, **options)
-    columns = [getattr(result.run.record, name).tolist() for name in COLUMNS]
-    return columns, result.analysis.refinement.y.tolist(), result.to_json()
-
-
-@given(strategies.instances())
-def test_not_one_bit_depends_on_who_runs_a_loop(instance):
-    with price(math.inf):
-        interpreted = everything(instance)
-        assert everything(instance, variant=Asked()) == interpreted
-    with price(0):
-        assert everything(instance) == interpreted
-
-
-@pytest.mark.parametrize("kind", ["random", "random-bodies", "aspect-ratio", "paging"])
-def test_nor_on_longer_instances(kind):
-    with price(math.inf):
-        interpreted = everything(generate(kind), variant=Asked())
-    with price(0):
-        assert everything(generate(kind)) == interpreted
-
 
 @given(strategies.halfspaces(wide=False))
 def test_the_compiled_steps_are_those_of_cvxpy_unpolished(instance):
-    with price(0):
+    with price(0), small_up_to(-1):
         run = chase(instance, engine="newton")
     assert audit(run, seed=0).status in ("holds", "not-applicable")
 
 
 @pytest.mark.parametrize("kind", ["random", "random-bodies", "aspect-ratio", "paging"])
 def test_our_own_crosscheck_passes_the_compiled_loops(kind, tmp_path):
-    with price(0):
+    with price(0), small_up_to(-1):
         verify(generate(kind), engine="newton", time_limit=0).save_trace(tmp_path / "trace")
     assert crosscheck(trace=tmp_path / "trace").ok
 
@@ -179,6 +135,6 @@ def test_a_record_in_many_parts_gets_the_verdicts_of_a_whole_one(kind, variant, 
         return found, places, result.run.path.value.tolist()
 
     whole = verdicts()
-    for name in ("chasing.record._PART", "chasing.path._BLOCK", "claims.intervals._BLOCK"):
+    for name in ("core.record._PART", "chasing.path._BLOCK", "claims.refined._BLOCK"):
         monkeypatch.setattr(f"verichase.{name}", 7)
     assert verdicts() == whole

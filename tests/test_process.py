@@ -12,8 +12,8 @@ from scipy import sparse
 
 from verichase import generate, verify
 from verichase.core.arithmetic import mp, precise
+from verichase.core.conic import pass_on_interrupt, suppress_output
 from verichase.core.highs import LinearProgram
-from verichase.projection.manners import muffled, pass_on_interrupt
 
 
 def test_threads_get_their_own_results_and_leave_the_process_as_it_was(capsys):
@@ -65,7 +65,7 @@ def test_large_programs_are_solved_side_by_side():
 
 
 def test_muffling_a_solver_spares_the_other_threads(capsys):
-    with muffled(), ThreadPoolExecutor(1) as pool:
+    with suppress_output(), ThreadPoolExecutor(1) as pool:
         print("the solver's")
         pool.submit(print, "the user's").result()
     assert capsys.readouterr().out == "the user's\n"

@@ -4,28 +4,25 @@ The names below are the public API. docs/api.md lists the few public submodules.
 """
 
 from verichase.certificate.result import CheckResult, check
-from verichase.chasing.online import BodyChaser, Chaser
+from verichase.chasing.online import BodyChaser, Chaser, chase
 from verichase.chasing.run import Run
-from verichase.chasing.variant import Variant
-from verichase.chasing.whole import chase
-from verichase.claims.claim import Claim, claim
+from verichase.claims.claim import Claim, Verdict, claim
 from verichase.claims.comparison import at_most, equal, true
 from verichase.claims.guarantee import within_optimum
-from verichase.claims.potential.one_step import potential
-from verichase.claims.verdict import Verdict
+from verichase.claims.potential import potential
 from verichase.core.errors import InconclusiveError, InputError, VerichaseError
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row, body, cover, pack, zero
 from verichase.duality.analysis import Analysis
 from verichase.formats.instances import load, save
 from verichase.generators import generate
+from verichase.paper.choices import Variant
 from verichase.projection import Engine, Projection
 from verichase.search.catalogue import all_claims
-from verichase.search.findings import Finding
-from verichase.search.ratios import Ratios
-from verichase.search.result import Search
+from verichase.search.ratio import ratio
+from verichase.search.ratio_result import Ratios
+from verichase.search.result import Finding, Search
 from verichase.search.searches import falsify, hunt
-from verichase.search.worst import ratio
 from verichase.verification.result import Verification
 from verichase.verification.verify import verify
 

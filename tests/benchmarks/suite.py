@@ -21,7 +21,7 @@ from tests.benchmarks.table import report
 from tests.support import DATA
 from verichase import Instance, Kind, cover, generate
 from verichase.applications import set_cover
-from verichase.chasing.variant import PAPER
+from verichase.paper.choices import PAPER
 from verichase.projection import make_engine
 
 

@@ -11,6 +11,7 @@ from verichase import (
     InputError,
     Instance,
     Kind,
+    Variant,
     body,
     chase,
     cover,
@@ -144,6 +145,54 @@ def test_an_empty_body_online_ends_and_leaves_the_object_as_it_was():
     chaser.step(cover([0, 1]))
     result = verify(chaser.run())
     assert result.ok and len(result.run.instance.rows) == 2
+
+
+class Floored(Variant):
+    def report(self, x, box, delta):
+        return np.maximum(super().report(x, box, delta), 0.2)
+
+
+class Normalised(Variant):
+    def report(self, x, box, delta):
+        return x / x.sum()
+
+
+class Drifts(Variant):
+    calls = 0
+
+    def report(self, x, box, delta):
+        self.calls += 1
+        x *= self.calls
+        return x
+
+
+@pytest.mark.parametrize("variant", [Variant, Floored, Normalised, Drifts])
+def test_the_path_that_is_judged_is_the_path_that_was_given(variant):
+    steps = [[cover({0: 1}), pack({1: 100})], [], [cover({2: 4}), pack({0: 1})], zero([0])]
+    chaser = BodyChaser([1, 1, 1], engine="newton", variant=variant)
+    given = np.array([chaser.step(rows) for rows in steps])
+    whole = chase(Instance(steps), engine="newton", variant=variant)
+    for run in (chaser.run(), whole):
+        assert np.array_equal(list(run.points()), given) and np.array_equal(run.x, chaser.x)
+        assert np.array(list(run.precise().points())) == pytest.approx(given, abs=1e-14)
+        assert run.record.after[run.record.source == 0] == pytest.approx(1)
+
+
+def test_a_report_that_lifts_an_untouched_coordinate_out_of_the_body_fails():
+    instance = Instance([[cover({0: 1}), pack({1: 100})]])
+    verdict = verify(instance, variant=Floored).claims["theorem-1.1.feasible"]
+    assert (verdict.status, verdict.lhs, verdict.rhs) == ("fails", 20, 1.5)
+
+
+def test_a_report_of_the_wrong_length_is_refused_and_changes_nothing():
+    class Short(Variant):
+        def report(self, x, box, delta):
+            return x[:1]
+
+    chaser = BodyChaser([1, 1], engine="newton", variant=Short)
+    with pytest.raises(InputError, match="must return 2 numbers"):
+        chaser.step(cover([1, 1]))
+    assert len(chaser.run().record) == len(chaser.run().path) == 0
 
 
 def test_the_limit_on_projections_is_inconclusive():

@@ -19,10 +19,10 @@ from verichase import (
     true,
     verify,
 )
+from verichase.claims.claim import exit_code
 from verichase.claims.guarantee import within_optimum
-from verichase.claims.verdict import exit_code
 from verichase.duality import analysis
-from verichase.projection.newton import NewtonEngine
+from verichase.projection import NewtonEngine
 
 
 def status(*comparisons):

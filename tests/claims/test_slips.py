@@ -29,7 +29,7 @@ from verichase import (
     within_optimum,
 )
 from verichase.applications import ApplicationVariant, set_cover
-from verichase.projection.newton import NewtonEngine
+from verichase.projection import NewtonEngine
 
 EXAMPLE = generate("worked-example")
 FEASIBLE = "theorem-1.1.feasible"

@@ -12,7 +12,7 @@ import pytest
 
 from tests.support import cli, cli_process
 from verichase import Instance, cover, generate, pack, save
-from verichase.projection.newton import NewtonEngine
+from verichase.projection import NewtonEngine
 
 
 def test_the_json_output_of_the_built_in_example():

@@ -1,4 +1,4 @@
-"""The fast forms against the paper's definitions, written out naively."""
+"""The duals and the claims about intervals, against a search of all intervals and subsets."""
 
 import itertools
 import math
@@ -21,25 +21,6 @@ def dense(instance):
     for t, (row,) in enumerate(instance):
         matrices[row.kind][t, row.index] = row.coef / row.rhs
     return analysis, *matrices.values(), np.array(list(analysis.run.points()))
-
-
-@given(FALLING)
-def test_algorithm_1_line_by_line(instance):
-    analysis, C, *_ = dense(instance)
-    y, y_tilde = analysis.record.y, np.zeros(len(instance))
-    for ell in np.flatnonzero(y):
-        delta = np.zeros(C.shape)
-        for i in np.flatnonzero(C[ell]):
-            least = 10 * np.count_nonzero(C[ell]) / instance.eps * C[ell, i]
-            R = [tau for tau in range(ell) if C[tau, i] >= least and y_tilde[tau] > 0]
-            B = C[ell, i] * y[ell]
-            while B > 0 and R:
-                tau = R.pop()
-                delta[tau, i] = min(y_tilde[tau], B / C[tau, i])
-                B -= C[tau, i] * delta[tau, i]
-        y_tilde -= delta.max(axis=1)
-        y_tilde[ell] = y[ell]
-    assert (np.abs(analysis.refinement.y - y_tilde) <= 1e-12 * y.sum()).all()
 
 
 def test_algorithm_1_by_hand():

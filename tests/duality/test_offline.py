@@ -1,19 +1,21 @@
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.support import examples, public_file
+from tests.support import examples, public_file, small_up_to
 from verichase import Instance, Kind, chase, cover, generate, load, pack, strategies, verify
 from verichase.certificate.build import Certificate
 from verichase.core.highs import LinearProgram
+from verichase.core.solutions import Multipliers
 from verichase.duality import optimum, printed
-from verichase.duality.exact import Multipliers, certify
-from verichase.duality.first_order import approximate
-from verichase.duality.mending import feasible_point, trimmed_duals
-from verichase.duality.offline import SparseProgram, Stages
+from verichase.duality.exact import certify
 from verichase.duality.optimum import bracket
+from verichase.fast.first_order import approximate
+from verichase.fast.offline import SparseProgram, Stages, feasible_point, trimmed_duals
+from verichase.paper.offline import halfspaces
 
 
 @settings(max_examples=examples(40))
@@ -25,9 +27,29 @@ def test_the_sparse_form_agrees_with_the_printed_programs(instance):
         assert program(instance).solve(solver="HIGHS") == pytest.approx(found.lower, abs=1e-7)
 
 
+@settings(max_examples=examples(40))
+@given(strategies.instances(wide=False))
+def test_the_printed_programs_close_the_bracket_without_the_sparse_form(instance):
+    expected = bracket(instance).lower
+    with small_up_to(math.inf), patch.object(optimum, "SparseProgram", None):
+        found = bracket(instance, by_cvxpy=True)
+    assert found.closed and found.lower == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_printed_program_that_omits_a_row_is_not_believed(monkeypatch):
+    rows = [cover([1]), pack([4]), cover([1])]
+    monkeypatch.setattr("verichase.paper.offline.halfspaces", without_packing_rows)
+    assert bracket(Instance(rows), by_cvxpy=True).upper == 1.75
+
+
+def without_packing_rows(instance):
+    return (each for each in halfspaces(instance) if each.covers)
+
+
+@pytest.mark.parametrize("by_cvxpy", [False, True])
 @given(strategies.instances())
-def test_the_plan_is_feasible_at_every_step_and_costs_the_upper_end(instance):
-    plan, rows = bracket(instance).plan, instance.rows
+def test_the_plan_is_feasible_at_every_step_and_costs_the_upper_end(by_cvxpy, instance):
+    plan, rows = bracket(instance, by_cvxpy=by_cvxpy).plan, instance.rows
     x, cost = np.zeros(instance.n), 0
     for t in range(len(instance)):
         index, value = plan.index[plan.step == t], plan.value[plan.step == t]
@@ -99,7 +121,7 @@ def test_a_program_that_is_too_large_is_skipped_with_a_notice(monkeypatch):
 
 @pytest.mark.parametrize("kind", ["random", "random-bodies", "paging"])
 def test_the_first_order_method_brackets_the_optimum(kind, monkeypatch):
-    monkeypatch.setattr("verichase.duality.first_order._ITERATIONS", 2000)
+    monkeypatch.setattr("verichase.fast.first_order._ITERATIONS", 2000)
     instance = generate(kind, steps=20)
     exact, lp = printed.primal(instance).solve(solver="HIGHS"), SparseProgram(Stages(instance))
     x, duals = approximate(lp, math.inf, math.inf)
@@ -156,7 +178,7 @@ def test_a_long_run_of_lasting_rows_is_bounded_from_some_of_its_bodies(monkeypat
     whole = bracket(instance)
     monkeypatch.setattr(optimum, "LARGEST_PROGRAM", Stages(instance).nonzeros // 4)
     monkeypatch.setattr(optimum, "_LARGE", 0)
-    monkeypatch.setattr("verichase.duality.first_order._ITERATIONS", 2000)
+    monkeypatch.setattr("verichase.fast.first_order._ITERATIONS", 2000)
     thinned = bracket(instance)
     assert whole.closed and 0.9 * whole.lower <= thinned.lower <= whole.lower
     assert thinned.upper is None and "only some of its 120 bodies" in thinned.notice

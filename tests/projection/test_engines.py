@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from verichase import Chaser, InputError, chase, cover, generate, pack, strategies
-from verichase.chasing.variant import PAPER
+from verichase import Chaser, InputError, Kind, chase, cover, generate, pack, projection, strategies
 from verichase.core.arithmetic import floats, mp
-from verichase.projection import ENGINES, conic, make_engine, programs
-from verichase.projection.engine import Projection
+from verichase.paper import projections
+from verichase.paper.choices import PAPER
+from verichase.projection import ENGINES, Projection, make_engine
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -68,11 +68,11 @@ def by_bisection(covers, x, coef, w, eps):
 
 
 def assert_unpolished_matches(covers, x, coef, w, eps):
-    engine = conic.ConicEngine()
+    engine = projection.ConicEngine()
     if covers:
-        answer = engine.unpolished_cover(x, coef, w, PAPER.shift(coef, eps), 1)
+        answer = engine.unpolished(Kind.COVER, x, coef, w, PAPER.shift(coef, eps), 1)
     else:
-        answer = engine.unpolished_pack(x, coef, w, 1 + eps)
+        answer = engine.unpolished(Kind.PACK, x, coef, w, 0 * x, 1 + eps)
     assert answer is not None, "a fallback"
     point, multiplier = by_bisection(covers, x, coef, w, eps)
     assert answer.x == pytest.approx(point, abs=1e-3)
@@ -97,31 +97,32 @@ def test_the_unpolished_program_is_right_near_one(step):
 
 
 def test_a_wrong_shift_in_the_program_is_not_polished_away(monkeypatch):
-    solve = programs.Covering.solve
+    printed = projections.covering_program
 
-    def over_3d(self, solver, w_shift, **data):
-        return solve(self, solver, w_shift=w_shift * 4 / 3, **data)
+    def over_3d(x, previous, c, w, shift, level):
+        return printed(x, previous, c, w, shift * 4 / 3, level)
 
-    monkeypatch.setattr(programs.Covering, "solve", over_3d)
+    monkeypatch.setattr(projections, "covering_program", over_3d)
+    monkeypatch.setattr(projection, "_program", projection._program.__wrapped__)  # with no cache
     with pytest.raises(AssertionError, match="a fallback"):
         assert_unpolished_matches(True, *map(floats, WORKED[0][1:]), 0.5)
     assert chase(generate("worked-example")).record.solvers["fallback"] == 2
 
 
 def test_a_solver_that_lies_is_passed_over(monkeypatch):
-    solve, first = programs.Covering.solve, conic.ConicEngine().solvers[0]
+    solve, first = projection._solve_program, projection.ConicEngine().solvers[0]
 
-    def lying(self, solver, **data):
+    def lying(kind, solver, *data):
         lie = Projection(np.full(2, 0.5), 1.0, solver)
-        return lie if solver == first else solve(self, solver, **data)
+        return lie if solver == first else solve(kind, solver, *data)
 
-    monkeypatch.setattr(programs.Covering, "solve", lying)
+    monkeypatch.setattr(projection, "_solve_program", lying)
     chaser = Chaser([1, 2])
     assert chaser.step(cover([1, 1]))[0] == pytest.approx(0.82674988)
-    assert chaser.run().record.solvers == {conic.ConicEngine().solvers[1]: 1}
+    assert chaser.run().record.solvers == {projection.ConicEngine().solvers[1]: 1}
 
 
-@pytest.mark.parametrize("solver", conic.ConicEngine().solvers)
+@pytest.mark.parametrize("solver", projection.ConicEngine().solvers)
 def test_one_solver_can_be_chosen_and_its_distance_is_recorded(solver):
     record = chase(generate("worked-example"), solver=solver.lower()).record
     assert record.solvers == {solver: 3}

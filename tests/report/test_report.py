@@ -123,7 +123,7 @@ def test_the_loads_are_drawn_to_scale(visit, tmp_path):
 
 
 def test_a_small_matching_is_drawn_even_where_frames_are_left_out(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr("verichase.applications.base.film.MOST_FRAMES", 3)
+    monkeypatch.setattr("verichase.applications.base.pictures.MOST_FRAMES", 3)
     updates = [("insert", HOSTILE, 1), ("insert", "b", 2), ("delete", "b", 2)]
     result = matching([*updates, ("insert", "c", 1), ("insert", "d", 3)], time_limit=0)
     result.save_report(tmp_path / "r.html")

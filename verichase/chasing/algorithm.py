@@ -1,103 +1,201 @@
-"""The algorithm of Section 3.1: answer each violated row with a KL projection."""
+"""Section 3's algorithm as an object that keeps its point and its record, or a user's own."""
 
 import math
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
-from verichase.chasing import closed_form
-from verichase.chasing.record import Record
-from verichase.chasing.recorder import Origin, Recorder, Tape
-from verichase.chasing.separation import Separator
-from verichase.chasing.variant import Variant, departs
-from verichase.core.arithmetic import ROUNDING, Array, Real
+from verichase.chasing import forms
+from verichase.core import validation
+from verichase.core.arithmetic import Integers, Real, Reals
+from verichase.core.engine import Engine, Projection
 from verichase.core.errors import InconclusiveError, InputError, quoted
-from verichase.core.rows import Kind
+from verichase.core.record import Moves, Record
+from verichase.core.recorder import Origin, Recorder
+from verichase.core.rows import Kind, Row
 from verichase.core.sparse import Buffer
-from verichase.core.table import RowTable
-from verichase.core.variants import fresh, overridden
-from verichase.projection import Engine, Projection
-from verichase.projection.newton import NewtonEngine
-
-_CHOICES = ("shift", "cover_level", "pack_level", "cover", "pack", "zero", "saturated")
-_NEWTON = dict(vars(NewtonEngine))
-
-# One call of a hot loop takes this many rows, or reads this many non-zeros of a body.
-_ROWS, _NONZEROS = 2**15, 2**20
+from verichase.core.table import TableBuilder
+from verichase.core.usercode import resolve
+from verichase.core.variants import accepted, fresh
+from verichase.paper import halfspaces
+from verichase.paper.choices import PAPER, Variant
 
 
 class Algorithm:
     """The point x, which is all that a step depends on, and the record of how it moved."""
 
-    def __init__(self, weights: Array, eps: Real, engine: Engine, variant: Variant) -> None:
+    def __init__(self, weights: Reals, eps: Real, engine: Engine, variant: Variant) -> None:
         self.engine, self.name, self.eps = engine, engine.name, engine.lift(eps)
-        self.pristine, self.variant = variant, fresh(variant)  # a variant may have state
+        self.initial_variant, self.variant = variant, fresh(variant)  # a variant may have state
+        self.can_compile = forms.can_compile(self.variant, engine)
+        self.recorder = Recorder(engine.dtype)
         self._weights, self._x = Buffer(engine.dtype), Buffer(engine.dtype)
         self._zero = engine.lift(0.0)
-        self.recorder = Recorder(engine.dtype)
-        self.grow(weights)
-        self.in_closed_form = not (
-            type(engine) is not NewtonEngine
-            or overridden(engine, _NEWTON, "cover", "pack")
-            or departs(self.variant, *_CHOICES)
-        )
+        self.add_coordinates(weights)
 
     @property
-    def x(self) -> Array:
+    def x(self) -> Reals:
         return self._x.values
 
-    def grow(self, weights: Array) -> None:
-        """Add coordinates, at 0."""
-        self._weights.extend(self.engine.lift(weights))
-        self._x.extend(np.full(len(weights), self._zero))
+    @property
+    def weights(self) -> Reals:
+        return self._weights.values
 
-    def feed(
-        self, kind: Kind, index: Array, coef: Array, divisor: float, *, step: int, source: int
-    ) -> bool:
-        """Take the row with coefficients coef / divisor, and say whether it fired."""
-        coef = self.engine.lift(coef) / self.engine.lift(divisor)
-        before = self.x[index]
+    def add_coordinates(self, weights: Reals) -> None:
+        self._weights.extend(self.engine.lift(weights))
+        self._x.repeat(self._zero, len(weights))
+
+    def feed(self, row: Row, *, step: int, source: int) -> bool:
+        """Answer a row, record the answer, and say whether the row was violated.
+
+        The row belongs to this step of the instance, and comes from its row number `source`.
+        """
+        coef = self.engine.lift(row.coef) / self.engine.lift(row.rhs)
+        x, w = self.x[row.index], self.weights[row.index]
+        engine = forms.engine_for(self.engine, self.recorder.entries + len(x))
         # A variant gets copies, which it may write to without changing the record.
-        answer = self._answer(kind, before.copy(), coef.copy(), index)
+        answer = halfspaces.step(row.kind, coef.copy(), x.copy(), w, self.eps, self.variant, engine)
+
         fired = answer is not None
         if answer is None:
-            answer = Projection(before, self._zero)
-        elif not isinstance(answer, Projection) or np.shape(answer.x) != before.shape:
+            answer = Projection(x, self._zero)
+        elif not isinstance(answer, Projection) or np.shape(answer.x) != x.shape:
             raise InputError(
-                f"step {step}: the answer to a {kind.word} row is {quoted(answer)}; it must be a "
-                f"Projection whose x has the row's {len(before)} coordinates"
+                f"step {step}: the answer to a {row.kind.word} row is {quoted(answer)}; it must "
+                f"be a Projection whose x has the row's {len(x)} coordinates"
             )
         elif not math.isfinite(coef.dot(answer.x) + answer.multiplier):
-            raise InconclusiveError(f"step {step}: the answer to a {kind.word} row is not finite")
-        self.recorder.add(Origin(kind, step, source, divisor), index, coef, before, answer, fired)
-        self.x[index] = answer.x
+            raise InconclusiveError(
+                f"step {step}: the answer to a {row.kind.word} row is not finite"
+            )
+        origin = Origin(row.kind, step, source, row.rhs)
+        self.recorder.add(origin, row.index, coef, x, answer, fired)
+        self.x[row.index] = answer.x
         return fired
 
-    def hurry_through(self, rows: RowTable) -> None:
-        """Feed the next rows of an instance in one hot loop, if the choices are the paper's."""
-        if self.in_closed_form:
-            first = len(self.recorder)
-            steps = rows.first[first : first + _ROWS]
-            closed_form.feed_rows(steps, first, rows.arrays, *self._arguments())
-
-    def hurry_into(self, body: Separator, step: int, most: int) -> None:
-        """The same for up to `most` cuts of a body."""
-        if self.in_closed_form:
-            most = min(most, 1 + _NONZEROS // (body.nonzeros + 1))
-            state = body.state(self.x)
-            closed_form.feed_cuts(body.live, body.rows, state, step, most, *self._arguments())
-
-    def _arguments(self) -> tuple[Array, Array, float, Tape]:
-        return self.x, self._weights.values, float(self.eps), self.recorder.tape
-
-    def _answer(self, kind: Kind, x: Array, coef: Array, index: Array) -> Projection | None:
-        variant, eps, activity = self.variant, self.eps, coef.dot(x)
-        if kind == Kind.COVER and activity < variant.cover_level(eps) - ROUNDING:
-            return variant.cover(self.engine, x, coef, self._weights.values[index], eps)
-        if kind == Kind.PACK and activity > variant.pack_level(eps) + ROUNDING:
-            return variant.pack(self.engine, x, coef, self._weights.values[index], eps)
-        if kind == Kind.ZERO and activity > 0:
-            return Projection(variant.zero(x), self._zero)
-        return None
+    def moved_since(self, rounds: int) -> Integers:
+        """The coordinates that have moved after the first `rounds` rounds, perhaps repeated."""
+        return self.recorder.moved_since(rounds)
 
     def record(self) -> Record:
         return self.recorder.snapshot(self._weights.frozen(), self.eps)
+
+    @contextmanager
+    def undone_on_error(self, table: TableBuilder) -> Iterator[None]:
+        """If the block raises, forget the rounds that it made and the rows that it added."""
+        rows, rounds = len(table), len(self.recorder)
+        try:
+            yield
+        except BaseException:
+            table.truncate(rows)
+            self.recorder.undo(rounds, self.x)
+            raise
+
+
+# A user's algorithm, in the place of Section 3's
+
+
+class Steps(Protocol):
+    """What `algorithm=` and `crosscheck --python` build from (weights, eps)."""
+
+    def step(self, op: str, index: list[int], coef: list[float], /) -> Any: ...
+
+
+@dataclass(eq=False)
+class UserAlgorithm(Variant):
+    """The variant that replaces all of Section 3.1. Appendices A and F stay the paper's."""
+
+    build: Callable[[list[float], float], Steps]
+    seed: int
+
+
+def chosen_variant(variant: object, algorithm: object = None, seed: int = 0) -> Variant:
+    """The variant that the arguments `variant` and `algorithm` ask for, checked."""
+    if algorithm is None:
+        if isinstance(variant, UserAlgorithm):
+            return variant
+        return accepted(variant or PAPER, Variant)
+    if variant not in (None, PAPER):
+        raise InputError("give a variant or an algorithm, not both")
+    build = resolve(algorithm) if isinstance(algorithm, str) else algorithm
+    if not callable(build) or (isinstance(build, type) and not hasattr(build, "step")):
+        raise InputError(
+            f"{quoted(build)} is not an algorithm: a class that is built with (weights, eps), "
+            "and whose step(op, index, coef) returns the point"
+        )
+    return UserAlgorithm(build, validation.whole(seed, "the seed"))
+
+
+def start(weights: Reals, eps: Real, engine: Engine, variant: Variant) -> Algorithm:
+    """A new run, at the origin."""
+    if isinstance(variant, UserAlgorithm):
+        return _RunOfUserAlgorithm(weights, eps, engine, variant)
+    return Algorithm(weights, eps, engine, variant)
+
+
+@contextmanager
+def seeded(variant: Variant) -> Iterator[None]:
+    """Let a user's algorithm that draws from `random` or `np.random` repeat with its seed."""
+    if not isinstance(variant, UserAlgorithm):
+        yield
+        return
+    plain, legacy = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(variant.seed)
+    np.random.seed(variant.seed % 2**32)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(plain)
+        np.random.set_state(legacy)  # noqa: NPY002
+
+
+class _RunOfUserAlgorithm(Algorithm):
+    """The user's algorithm is told of every row, violated or not, and may move any coordinate."""
+
+    def __init__(self, weights: Reals, eps: Real, engine: Engine, variant: UserAlgorithm) -> None:
+        super().__init__(weights, eps, engine, variant)
+        self.name, self.can_compile = "your algorithm", False
+        self._build = variant.build
+        self._theirs: Steps | None = None
+        self._moves = Buffer(np.int32), Buffer(np.int32), Buffer(float), Buffer(float)
+
+    def feed(self, row: Row, *, step: int, source: int) -> bool:
+        x, kind, index, coef = self.x, row.kind, row.index, row.coef / row.rhs
+        new = self._ask(kind, index, coef, step) if len(index) else x
+        activity, moved = coef @ x[index], np.flatnonzero(new != x)
+        violated = activity < 1 if kind == Kind.COVER else activity > (1 + self.eps) * abs(kind)
+        columns = np.full(len(moved), len(self.recorder)), moved, x[moved], new[moved]
+        for buffer, values in zip(self._moves, columns, strict=True):
+            buffer.extend(values)
+        origin, answer = Origin(kind, step, source, row.rhs), Projection(new[index], 0.0, self.name)
+        self.recorder.add(origin, index, coef, x[index], answer, bool(violated))
+        x[moved] = new[moved]
+        return bool(violated)
+
+    def _ask(self, kind: Kind, index: Integers, coef: Reals, step: int) -> Reals:
+        if self._theirs is None:
+            self._theirs = self._build(self.weights.tolist(), float(self.eps))
+        given = self._theirs.step(kind.word, index.tolist(), coef.tolist())
+        try:
+            point = np.array(given, dtype=float)
+        except (TypeError, ValueError):
+            point = np.empty(())
+        if point.shape != self.x.shape:
+            raise InputError(
+                f"step {step}: the algorithm returned {quoted(given)}; "
+                f"it must return its whole point, of {len(self.x)} numbers"
+            )
+        if not np.isfinite(point).all():
+            raise InconclusiveError(f"step {step}: the algorithm's point is not finite")
+        return point
+
+    def moved_since(self, rounds: int) -> Integers:
+        round, index = (buffer.values for buffer in self._moves[:2])
+        return index[np.searchsorted(round, np.int32(rounds)) :]
+
+    def record(self) -> Record:
+        return replace(super().record(), own_moves=Moves(*(each.frozen() for each in self._moves)))

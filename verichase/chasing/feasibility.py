@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from verichase.core.arithmetic import TOLERANCE, Array, Rational, exact
+from verichase.core.arithmetic import TOLERANCE, Integers, Rational, Reals, exact
 from verichase.core.errors import EmptyBodyError
 from verichase.core.highs import LinearProgram
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind
 from verichase.core.sparse import row_sums
-from verichase.core.table import Matrix, RowTable
+from verichase.core.table import RowMatrix, RowTable
 
 
 def require_feasible(instance: Instance) -> None:
@@ -28,7 +28,7 @@ def require_feasible(instance: Instance) -> None:
         require_point(rows, live, box)
 
 
-def require_point(rows: RowTable, live: Array, box: Sequence[float]) -> None:
+def require_point(rows: RowTable, live: Integers, box: Sequence[float]) -> None:
     """Raise an EmptyBodyError if the rows `live` can be proved to have no point in the box."""
     matrix = rows.matrix(live)
     columns, column = np.unique(matrix.index, return_inverse=True)
@@ -43,13 +43,15 @@ def require_point(rows: RowTable, live: Array, box: Sequence[float]) -> None:
     for j in live[at_risk & (most < 1 + TOLERANCE)].tolist():
         _try_proof(rows, live, box, {j: 1.0})
     packs = matrix.kind == Kind.PACK
-    # The point reach / crowding satisfies the packing rows, and often the covering ones too.
+    # Scaled down until it fits, the point `reach` satisfies the packing rows, and often all rows.
     if at_risk.any() and most[at_risk].min() < most[packs].max(initial=0):
         multipliers = _farkas(matrix, column, share, np.flatnonzero(at_risk | packs))
         _try_proof(rows, live, box, multipliers)
 
 
-def _farkas(matrix: Matrix, column: Array, share: Array, chosen: Array) -> dict[int, float]:
+def _farkas(
+    matrix: RowMatrix, column: Integers, share: Reals, chosen: Integers
+) -> dict[int, float]:
     """The multipliers of: minimise s subject to Cx + s ≥ 1 and Px ≤ 1, in units of the reach."""
     from scipy import sparse
 
@@ -63,11 +65,11 @@ def _farkas(matrix: Matrix, column: Array, share: Array, chosen: Array) -> dict[
 
 
 def _try_proof(
-    rows: RowTable, live: Array, box: Sequence[float], multipliers: dict[int, float]
+    rows: RowTable, live: Integers, box: Sequence[float], multipliers: dict[int, float]
 ) -> None:
     """Add up the rows. Raise if the sum demands more than the coordinates can reach."""
     demand = exact(0)
-    price: defaultdict[int, Rational] = defaultdict(int)
+    price: defaultdict[int, Rational] = defaultdict(Rational)
     for j, multiplier in multipliers.items():
         row = rows[j]
         demand += int(row.kind) * exact(multiplier)
@@ -86,21 +88,21 @@ def _try_proof(
                 reach[i] = min(reach[i], (bound, j))
     used = [i for i in price if price[i] > 0]
     if sum(price[i] * reach[i][0] for i in used) < demand:
-        culprits = sorted({*multipliers, *(reach[i][1] for i in used)})
-        raise EmptyBodyError(_explain(rows, culprits))
+        conflicting = sorted({*multipliers, *(reach[i][1] for i in used)})
+        raise EmptyBodyError(_explain(rows, conflicting))
 
 
-def _explain(rows: RowTable, culprits: list[int]) -> str:
+def _explain(rows: RowTable, conflicting: list[int]) -> str:
     def name(j: int) -> str:
         if j < 0:
             return "the box"
         position = j - np.searchsorted(rows.first, rows.first[j])
         return f"{Kind(rows.kind[j]).word} row {position} of step {rows.first[j]}"
 
-    names = [name(j) for j in culprits[:6]]
-    if len(culprits) > 6:
-        names.append(f"{len(culprits) - 6} more rows")
+    names = [name(j) for j in conflicting[:6]]
+    if len(conflicting) > 6:
+        names.append(f"{len(conflicting) - 6} more rows")
     return (
-        f"step {rows.first[culprits[-1]]}: the body is infeasible: "
+        f"step {rows.first[conflicting[-1]]}: the body is infeasible: "
         f"no point satisfies {', '.join(names[:-1])} and {names[-1]} together"
     )

@@ -1,4 +1,4 @@
-"""The reported points, and the activity of the rows along them."""
+"""The points that the user was given, their movement, and the activity of the rows along them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verichase.core.arithmetic import Array, plus
+from verichase.chasing.forms import overrides
+from verichase.core.arithmetic import Integers, Reals, floats, plus
 from verichase.core.compiled import hot
+from verichase.core.errors import InputError, quoted
 from verichase.core.instance import Instance
-from verichase.core.sparse import ReadOnly
-from verichase.core.table import Rows
+from verichase.core.record import Record
+from verichase.core.sparse import Buffer, ReadOnly, assign_in_turn, distinct
+from verichase.core.table import RowArrays
+from verichase.paper.choices import Variant
 
 _BLOCK = 2**16  # activities at a time
 
@@ -19,25 +23,104 @@ _BLOCK = 2**16  # activities at a time
 class Path(ReadOnly):
     """A point for each step, as changes: step t sets the entries start[t]:start[t + 1]."""
 
-    start: Array
-    index: Array
-    value: Array
+    start: Integers
+    index: Integers
+    value: Reals
 
     def __len__(self) -> int:
         return len(self.start) - 1
 
-    def __iter__(self) -> Iterator[tuple[Array, Array]]:
+    def __iter__(self) -> Iterator[tuple[Integers, Reals]]:
         for t in range(len(self)):
             entries = slice(self.start[t], self.start[t + 1])
             yield self.index[entries], self.value[entries]
 
 
+class Reporter:
+    """Makes the point that is handed out after each body, and keeps exactly those as the path."""
+
+    def __init__(self, delta: float, variant: Variant) -> None:
+        self._delta, self._variant = delta, variant
+        self._x = Buffer(float)
+        self._start, self._index, self._value = Buffer(int, 0), Buffer(np.int32), Buffer(float)
+
+    @property
+    def x(self) -> Reals:
+        return self._x.values
+
+    def add_coordinates(self, count: int) -> None:
+        self._x.repeat(0.0, count)
+
+    def report(self, x: Reals, box: Reals, moved: Integers) -> None:
+        """End a step in which Section 3 has gone to x, by moving these coordinates."""
+        index = distinct(moved, len(x))
+        if overrides(self._variant, "report", "margin"):  # then any coordinate may change
+            point = self._reported(x.copy(), box.copy())
+            index = np.union1d(index, np.flatnonzero(point != self.x))
+            value = point[index]
+        else:
+            value = self._reported(x[index], box[index])
+        self._index.extend(index)
+        self._value.extend(value)
+        self._start.append(self._index.size)
+        self.x[index] = value
+
+    def _reported(self, x: Reals, box: Reals) -> Reals:
+        point = floats(self._variant.report(floats(x), box, self._delta))
+        if point.shape != x.shape:
+            raise InputError(f"report returned {quoted(point)}; it must return {len(x)} numbers")
+        return point
+
+    def path(self) -> Path:
+        return Path(self._start.frozen(), self._index.frozen(), self._value.frozen())
+
+
+def path_of(record: Record, steps: int) -> Path:
+    """The points of Section 3 itself, at the end of each step."""
+    changes, indices, values = np.zeros(steps, dtype=int), [], []
+    for step, index, value in map(_last_moves, record.parts()):
+        np.add.at(changes, step, 1)
+        indices.append(index)
+        values.append(floats(value))
+    return Path(np.append(0, changes.cumsum()), np.concatenate(indices), np.concatenate(values))
+
+
+def _last_moves(record: Record) -> tuple[Integers, Integers, Reals]:
+    """The last move of each coordinate within each step: the step, the coordinate and its value."""
+    moves, n = record.moves, len(record.weights)
+    moved = np.flatnonzero(moves.before != moves.after)
+    step = record.step[moves.round[moved]]
+    if (record.step[1:] == record.step[:-1]).any():
+        next_step = assign_in_turn(moves.index[moved][::-1], step[::-1], np.full(n, -1))[::-1]
+        moved, step = moved[next_step != step], step[next_step != step]
+        moved = moved[np.argsort(step * n + moves.index[moved], kind="stable")]
+    return step, moves.index[moved], moves.after[moved]
+
+
+def movement(path: Path, weights: Reals) -> tuple[Reals, Reals, Reals]:
+    """The final point, and each step's upward and total weighted movement."""
+    return _movement(path.index, path.value, path.start, weights)
+
+
+@hot(microseconds=1)
+def _movement(
+    index: Integers, value: Reals, start: Integers, w: Reals
+) -> tuple[Reals, Reals, Reals]:
+    x, upward, total = np.zeros(len(w)), np.zeros(len(start) - 1), np.zeros(len(start) - 1)
+    for t in range(len(start) - 1):
+        for k in range(start[t], start[t + 1]):
+            change, x[index[k]] = w[index[k]] * (value[k] - x[index[k]]), value[k]
+            upward[t] += 0.0 if change < 0 else change
+            total[t] += abs(change)
+    return x, upward, total
+
+
 class Activities(NamedTuple):
     """At step[k], the point gives row[k] this activity, with the right-hand side scaled to 1."""
 
-    step: Array
-    row: Array
-    activity: Array
+    step: Integers
+    row: Integers
+    activity: Reals
 
 
 def at_risk(instance: Instance, path: Path) -> Iterator[Activities]:
@@ -56,13 +139,14 @@ def at_risk(instance: Instance, path: Path) -> Iterator[Activities]:
         t, size = _walk(
             found.row, t, *changes, rows.arrays, arrivals, rows.stop, x, lasting, counts, found
         )
-        yield Activities(*(column[:size] for column in found))
+        yield Activities(found.step[:size], found.row[:size], found.activity[:size])
 
 
 @hot(microseconds=1)
 def _walk(
-    room: Array, first: int, start: Array, index: Array, value: Array, rows: Rows,
-    arrivals: Array, stop: Array, x: Array, lasting: Array, counts: Array, found: Activities,
+    room: Integers, first: int, start: Integers, index: Integers, value: Reals, rows: RowArrays,
+    arrivals: Integers, stop: Integers, x: Reals, lasting: Integers, counts: Integers,
+    found: Activities,
 ) -> tuple[int, int]:  # fmt: skip
     """Walk from step `first` while there is room. Return the next step, and how much was found.
 

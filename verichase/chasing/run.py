@@ -1,4 +1,4 @@
-"""A finished run: the instance, the record of the rows that were fed, and the reported path."""
+"""A finished run, and its replay at 60 digits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,17 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from verichase.chasing.algorithm import Algorithm
-from verichase.chasing.path import Path, at_risk
-from verichase.chasing.record import Record
-from verichase.chasing.variant import Variant
-from verichase.core.arithmetic import Array, floats, precise
-from verichase.core.compiled import hot
+from verichase.chasing.path import Path, Reporter, at_risk, movement, path_of
+from verichase.core.arithmetic import TOLERANCE, Integers, Reals, floats, precise
 from verichase.core.instance import Instance
-from verichase.core.rows import Kind
-from verichase.core.sparse import replaced
-from verichase.core.table import Matrix
+from verichase.core.record import Record
+from verichase.core.rows import Kind, Row
+from verichase.core.table import RowMatrix
 from verichase.core.variants import fresh
-from verichase.projection.precise import PreciseEngine
+from verichase.paper.choices import Variant
+from verichase.projection import PreciseEngine
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,18 +26,14 @@ class Run:
     record: Record
     engine: str
     reduced: bool  # through Appendix A, with δ = instance.eps
-    _pristine: Variant  # as it was before the run
-    _variant: Variant
-
-    @classmethod
-    def _of(cls, algorithm: Algorithm, instance: Instance, *, reduced: bool) -> "Run":
-        variants = algorithm.pristine, fresh(algorithm.variant)
-        return cls(instance, algorithm.record(), algorithm.name, reduced, *variants)
+    _initial_variant: Variant
+    _final_variant: Variant
+    _reported: Path | None  # the points that Appendix A handed out
 
     @property
     def variant(self) -> Variant:
         """A copy of the variant as the run left it, so that no use of it affects another."""
-        return fresh(self._variant)
+        return fresh(self._final_variant)
 
     def __repr__(self) -> str:
         steps, projections = len(self.instance), self.record.projections
@@ -47,30 +41,22 @@ class Run:
 
     @cached_property
     def path(self) -> Path:
-        """The reported points, in floats. Only a step's last word on a coordinate is seen."""
-        instance, variant, indices, values = self.instance, self.variant, [], []
-        changes = np.zeros(len(instance), dtype=int)
-        for step, index, value in map(_net_moves, self.record.parts()):
-            if self.reduced:
-                value = variant.report(value, instance.box[index], instance.eps)
-            np.add.at(changes, step, 1)
-            indices.append(index)
-            values.append(floats(value))
-        return Path(np.append(0, changes.cumsum()), np.concatenate(indices), np.concatenate(values))
+        """The point that the user was given after each step, in floats."""
+        if self._reported is None:
+            return path_of(self.record, len(self.instance))
+        return self._reported
 
     @cached_property
-    def _totals(self) -> tuple[Array, Array, Array]:
-        """The final point, and each step's upward and total movement."""
-        x, path = np.zeros(self.instance.n), self.path
-        return x, *_movement(path.index, path.value, path.start, self.instance.weights, x)
+    def _totals(self) -> tuple[Reals, Reals, Reals]:
+        return movement(self.path, self.instance.weights)
 
     @property
-    def x(self) -> Array:
+    def x(self) -> Reals:
         """The last reported point."""
         return self._totals[0].copy()
 
     @property
-    def rise(self) -> Array:
+    def rise(self) -> Reals:
         """The upward movement of the reported point at each step."""
         return self._totals[1].copy()
 
@@ -83,19 +69,22 @@ class Run:
         """The weighted ℓ₁ movement, up and down."""
         return float(self._totals[2].sum())
 
-    def points(self) -> Iterator[Array]:
+    def points(self) -> Iterator[Reals]:
         """The reported point after each step."""
         x = np.zeros(self.instance.n)
         for index, value in self.path:
             x[index] = value
             yield x.copy()
 
-    def walk(self, x: Array) -> Iterator[tuple[Array, Matrix]]:
-        """Move `x` along the path. Give each step's changed coordinates and its rows at risk."""
+    def walk(self, x: Reals) -> Iterator[tuple[Integers, RowMatrix]]:
+        """Move `x` along the path.
+
+        Give each step's changed coordinates, and the rows that may have become violated.
+        """
         rows: list[list[int]] = [[] for _ in range(len(self.path))]
         for block in at_risk(self.instance, self.path):
             for t, j in zip(block.step, block.row, strict=True):
-                rows[t].append(j)
+                rows[t].append(int(j))
         for (index, value), numbers in zip(self.path, rows, strict=True):
             x[index] = value
             yield index, self.instance.rows.matrix(np.array(numbers, dtype=int))
@@ -105,36 +94,49 @@ class Run:
 
         With `stepwise`, each round starts from the point that this run had.
         """
-        record = self.record
-        again = Algorithm(record.weights, record.eps, PreciseEngine(), self._pristine)
-        for t in range(len(record)):
-            entries, kind = record.entries(t), Kind(record.kind[t])
-            index, coef = record.index[entries], record.coef[entries]
-            if stepwise:
-                again.x[index] = precise(record.before[entries])
-            again.feed(kind, index, coef, 1.0, step=record.step[t], source=record.source[t])
-        twin = Run._of(again, self.instance, reduced=self.reduced)
-        return replace(twin, record=replace(twin.record, divisor=record.divisor))
+        record, instance = self.record, self.instance
+        again = Algorithm(record.weights, record.eps, PreciseEngine(), self._initial_variant)
+        reporter = Reporter(instance.eps, fresh(self._initial_variant))
+        reporter.add_coordinates(instance.n)
+        first_round = np.searchsorted(record.step, np.arange(len(instance) + 1)).tolist()
+        for step in range(len(instance)):
+            for t in range(first_round[step], first_round[step + 1]):
+                entries = record.entries(t)
+                row = Row(Kind(record.kind[t]), record.index[entries], record.coef[entries])
+                if stepwise:
+                    again.x[row.index] = precise(record.before[entries])
+                again.feed(row, step=step, source=record.source[t])
+            if self.reduced:
+                reporter.report(again.x, instance.box, again.moved_since(first_round[step]))
+        replay = finished_run(again, instance, reporter.path() if self.reduced else None)
+        return replace(replay, record=replace(replay.record, divisor=record.divisor))
 
 
-def _net_moves(record: Record) -> tuple[Array, Array, Array]:
-    """The step, coordinate and value of each last word on a coordinate in a step, in that order."""
-    moves, n = record.moves, len(record.weights)
-    moved = np.flatnonzero(moves.before != moves.after)
-    step = record.step[moves.round[moved]]
-    if (record.step[1:] == record.step[:-1]).any():
-        next_step = replaced(moves.index[moved][::-1], step[::-1], np.full(n, -1))[::-1]
-        moved, step = moved[next_step != step], step[next_step != step]
-        moved = moved[np.argsort(step * n + moves.index[moved], kind="stable")]
-    return step, moves.index[moved], moves.after[moved]
+def finished_run(algorithm: Algorithm, instance: Instance, reported: Path | None = None) -> Run:
+    """What the algorithm has done so far. Only a chase of bodies reports points of its own."""
+    variants = algorithm.initial_variant, fresh(algorithm.variant)
+    reduced = reported is not None
+    return Run(instance, algorithm.record(), algorithm.name, reduced, *variants, reported)
 
 
-@hot(microseconds=1)
-def _movement(index: Array, value: Array, start: Array, w: Array, x: Array) -> tuple[Array, Array]:
-    upward, total = np.zeros(len(start) - 1), np.zeros(len(start) - 1)
-    for t in range(len(start) - 1):
-        for k in range(start[t], start[t + 1]):
-            change, x[index[k]] = w[index[k]] * (value[k] - x[index[k]]), value[k]
-            upward[t] += 0.0 if change < 0 else change
-            total[t] += abs(change)
-    return upward, total
+def departure(run: Run) -> float:
+    """How far the worst step is from the same step at 60 digits, in units of the row's level."""
+    record, exact = run.record, run.precise(stepwise=True).record
+    point = record.per_round(record.coef * np.abs(record.after - floats(exact.after)))
+    # An error in the multiplier counts by how far it would move the row. In a covering row, even
+    # a coordinate at 0 moves, as if it held a share of about ε/d.
+    share = np.where(record.kind == Kind.COVER, record.eps / 4, 0)[record.round]
+    mass = record.coef * np.abs(record.after) + share / record.sparsity[record.round]
+    slope = record.per_round(mass * record.coef / record.weights[record.index])
+    multiplier = slope * np.abs(record.multiplier - floats(exact.multiplier))
+    return float((point + multiplier).max(initial=0))
+
+
+def agree(record: Record, replay: Record) -> bool:
+    """Whether every multiplier, coordinate and move of the two has the same leading digits."""
+    pairs = (
+        (record.multiplier, replay.multiplier),
+        (record.after, replay.after),
+        (record.after - record.before, replay.after - replay.before),
+    )
+    return all(np.allclose(ours, floats(exact), rtol=TOLERANCE, atol=0) for ours, exact in pairs)

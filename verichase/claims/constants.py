@@ -8,17 +8,24 @@ from verichase.chasing.run import Run
 from verichase.core.arithmetic import Real
 
 
+def _log1p(value: Real) -> Real:
+    logarithm: Real = np.log1p(value)  # `math` would turn 60 digits into a float
+    return logarithm
+
+
 def k(eps: Real) -> Real:
     """The factor of Lemma 3.5."""
     return (2 + eps) * (1 + eps) / eps
 
 
 def A1(eps: Real, d: int, aspect: Real) -> Real:
-    return np.log1p(4 * d * aspect / eps)
+    """The A of the warm-up dual (3.5)."""
+    return _log1p(4 * d * aspect / eps)
 
 
 def A2(eps: Real, d: int) -> Real:
-    return np.log1p(40 * d**2 / eps**2)
+    """The A of the refined dual, in Lemma 3.8."""
+    return _log1p(40 * d**2 / eps**2)
 
 
 def rho(eps: Real, d: int) -> Real:
@@ -28,7 +35,7 @@ def rho(eps: Real, d: int) -> Real:
 
 def A_star(eps: Real, d: int) -> Real:
     """What the potential gains for each unit of the plan's movement."""
-    return np.log1p(40 * d / eps**2)
+    return _log1p(40 * d / eps**2)
 
 
 def rho_star(eps: Real, d: int) -> Real:

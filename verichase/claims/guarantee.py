@@ -11,7 +11,7 @@ from verichase.chasing.run import Run
 from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, Place, at_most, compare, registered, true
 from verichase.claims.constants import proved_ratio, rho_star
-from verichase.core.arithmetic import Array, Real
+from verichase.core.arithmetic import Integers, Real
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
 
@@ -29,7 +29,7 @@ def within_optimum(value: Real, factor: Real, analysis: Analysis, size: Real = 0
 def _against_the_bracket(value: Real, factor: Real, analysis: Analysis, size: Real) -> Comparison:
     for optimum in (getattr(analysis, name) for name in ("known", "optimum")):
         by_lower = compare(value, factor * optimum.lower, size)
-        if not by_lower.violated and (optimum.upper is None or not analysis._hidden):
+        if not by_lower.violated and (optimum.upper is None or not optimum.plan_was_given):
             return by_lower
         if optimum.upper is not None:
             # The dual alone can be far below OPT, and would make the claim look tight.
@@ -54,7 +54,7 @@ def rows_are_met(run: Run, packing_level: float) -> Iterator[Comparison]:
                 yield true(activity == 0, where=where)
 
 
-def _at_row(steps: Array, rows: Array, k: int) -> Place:
+def _at_row(steps: Integers, rows: Integers, k: int) -> Place:
     return {"step": int(steps[k]), "row": int(rows[k])}
 
 
@@ -64,7 +64,7 @@ def _at_row(steps: Array, rows: Array, k: int) -> Place:
     constant="ρ(ε, d); Q = ρ(ε/20, d) / (1 − ε/10)",
     place=_PLACE,
 )
-def competitive(analysis: Analysis) -> Iterator[Comparison]:
+def theorem_1_1(analysis: Analysis) -> Iterator[Comparison]:
     if analysis.run.upward:
         yield within_optimum(analysis.run.upward, proved_ratio(analysis.run), analysis)
 
@@ -75,7 +75,7 @@ def competitive(analysis: Analysis) -> Iterator[Comparison]:
     constant="ρ* = 5 (4 + ε)(1 + ε) / (ε (13 − 2ε)) · ln(1 + 40d/ε²)",
     place="Our own result",
 )
-def sharper(analysis: Analysis) -> Iterator[Comparison]:
+def theorem_1_1_sharper(analysis: Analysis) -> Iterator[Comparison]:
     if analysis.run.upward:
         yield within_optimum(analysis.run.upward, proved_ratio(analysis.run, rho_star), analysis)
 
@@ -86,7 +86,7 @@ def sharper(analysis: Analysis) -> Iterator[Comparison]:
     constant="1 + ε",
     place=_PLACE,
 )
-def feasible(analysis: Analysis) -> Iterator[Comparison]:
+def theorem_1_1_feasible(analysis: Analysis) -> Iterator[Comparison]:
     path, instance = analysis.run.path, analysis.instance
     yield from rows_are_met(analysis.run, 1 + instance.eps)
 
@@ -99,7 +99,7 @@ def feasible(analysis: Analysis) -> Iterator[Comparison]:
 
 
 @claim("theorem-1.1.duality", "Each fitted dual's objective is at most OPT", place="Section 3.2")
-def weak_duality(analysis: Analysis) -> Iterator[Comparison]:
+def theorem_1_1_duality(analysis: Analysis) -> Iterator[Comparison]:
     if analysis.record.projections:
         for dual in (analysis.warmup, analysis.refined, analysis.tight):
             yield within_optimum(dual.objective, 1, analysis, size=float(dual.z.sum()))

@@ -9,12 +9,12 @@ from functools import cache, cached_property
 import numpy as np
 
 from verichase.chasing.algorithm import Algorithm
-from verichase.chasing.variant import Variant
 from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, at_most, equal, true
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Integers, Reals
 from verichase.generators.adversaries import Hadamard
-from verichase.projection.newton import NewtonEngine
+from verichase.paper.choices import Variant
+from verichase.projection import NewtonEngine
 
 _PLACE = "Appendix E"
 
@@ -25,11 +25,11 @@ class Play:
 
     adversary: Hadamard
     eps: float
-    signs: Array
+    signs: Integers
     variant: Variant
 
     @cached_property
-    def branches(self) -> Array:
+    def branches(self) -> Reals:
         """At each step, the algorithm's movement for b = 1 and for b = −1, from where it is."""
         n = self.adversary.n
         algorithm = Algorithm(np.ones(n + 1), self.eps, NewtonEngine(), self.variant)
@@ -39,7 +39,7 @@ class Play:
             for b in (-drawn, drawn):  # the branch that was drawn comes last, and stays
                 algorithm.recorder.undo(t, algorithm.x)
                 row = self.adversary.row(t % n, b)
-                algorithm.feed(row.kind, row.index, row.coef, row.rhs, step=t, source=t)
+                algorithm.feed(row, step=t, source=t)
                 moved[t, int(b < 0)] = np.abs(algorithm.x - before).sum()
         return moved
 
@@ -78,7 +78,7 @@ def lemma_ratio(n: int, eps: float) -> float:
     place=_PLACE,
     about="hadamard",
 )
-def online_pays(play: Play) -> Iterator[Comparison]:
+def lemma_E_1_online(play: Play) -> Iterator[Comparison]:
     n, eps = play.adversary.n, play.eps
     R = np.array([play.adversary.R(t % n) for t in range(play.signs.size)])
     least, mean = 1 / 2 - eps * (R - 1) / 4, play.branches.mean(axis=1)
@@ -94,7 +94,7 @@ def online_pays(play: Play) -> Iterator[Comparison]:
     place=_PLACE,
     about="hadamard",
 )
-def offline_pays_little(play: Play) -> Iterator[Comparison]:
+def lemma_E_1_offline(play: Play) -> Iterator[Comparison]:
     adversary, n = play.adversary, play.adversary.n
     for phase, signs in enumerate(play.signs):
         points, where = adversary.plan(signs), {"phase": phase}
@@ -113,7 +113,7 @@ def offline_pays_little(play: Play) -> Iterator[Comparison]:
     place=_PLACE,
     about="parameters",
 )
-def phases_are_mostly_lucky(parameters: Parameters) -> Iterator[Comparison]:
+def lemma_E_1_phase(parameters: Parameters) -> Iterator[Comparison]:
     n = parameters.n
     if n.bit_count() == 1 and 4 <= n <= 4096:
         # Each entry of Hb is a walk of n steps; the union bound is taken over their exact tails.
@@ -132,7 +132,7 @@ def phases_are_mostly_lucky(parameters: Parameters) -> Iterator[Comparison]:
     place=_PLACE,
     about="parameters",
 )
-def chernoff(parameters: Parameters) -> Iterator[Comparison]:
+def fact_E_2(parameters: Parameters) -> Iterator[Comparison]:
     n, a = parameters.n, parameters.a
     if n <= 4096:
         yield at_most(walk_tail(n, math.sqrt(a * n * math.log(n))), 2 * n ** (-a / 2))
@@ -146,7 +146,7 @@ def chernoff(parameters: Parameters) -> Iterator[Comparison]:
     place=_PLACE,
     about="parameters",
 )
-def lower_bound_follows(parameters: Parameters) -> Iterator[Comparison]:
+def theorem_1_2(parameters: Parameters) -> Iterator[Comparison]:
     n, eps = parameters.n, parameters.eps
     if eps > 1 / 2 or n < 64 or n.bit_count() != 1:
         return

@@ -5,10 +5,10 @@ from functools import wraps
 
 import numpy as np
 
-from verichase.chasing.record import Record
 from verichase.claims.claim import all_given
 from verichase.claims.comparison import Comparison, Place
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Booleans, Integers
+from verichase.core.record import Record
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
 
@@ -18,12 +18,12 @@ def _round(record: Record, t: int) -> dict[str, int]:
     return {"step": step} if step == round else {"step": step, "round": round}
 
 
-def at_round(record: Record, rounds: Array | None = None) -> Callable[[int], Place]:
+def at_round(record: Record, rounds: Integers | None = None) -> Callable[[int], Place]:
     """Position k stands for the round rounds[k]."""
     return lambda k: _round(record, k if rounds is None else rounds[k])
 
 
-def at_entry(record: Record, entries: Array | None = None) -> Callable[[int], Place]:
+def at_entry(record: Record, entries: Integers | None = None) -> Callable[[int], Place]:
     """Position k stands for the entry entries[k]."""
 
     def place(k: int) -> Place:
@@ -33,7 +33,7 @@ def at_entry(record: Record, entries: Array | None = None) -> Callable[[int], Pl
     return place
 
 
-def at_interval(record: Record, firsts: Array, lasts: Array) -> Callable[[int], Place]:
+def at_interval(record: Record, firsts: Integers, lasts: Integers) -> Callable[[int], Place]:
     """Position k stands for one coordinate's steps from entry firsts[k] to entry lasts[k]."""
 
     def place(k: int) -> Place:
@@ -43,18 +43,18 @@ def at_interval(record: Record, firsts: Array, lasts: Array) -> Callable[[int], 
     return place
 
 
-def fired_rounds(record: Record, kind: Kind) -> Array:
+def fired_rounds(record: Record, kind: Kind) -> Integers:
     """The rounds that the paper's algorithm answered with a projection of this kind."""
     return np.flatnonzero(_projected(record, kind))
 
 
-def fired_entries(record: Record, kind: Kind) -> Array:
+def fired_entries(record: Record, kind: Kind) -> Integers:
     return np.flatnonzero(_projected(record, kind)[record.round])
 
 
-def _projected(record: Record, kind: Kind) -> Array:
+def _projected(record: Record, kind: Kind) -> Booleans:
     record.require_multipliers()
-    projected: Array = record.fired & (record.kind == kind)
+    projected: Booleans = record.fired & (record.kind == kind)
     return projected
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verichase.chasing.record import Record
 from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, at_most, equal, true
 from verichase.claims.places import at_entry, at_round, fired_entries, fired_rounds, round_by_round
+from verichase.core.record import Record
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
 
@@ -16,7 +16,7 @@ _UNDERFLOW = 1e-290
 
 
 @claim("section-2", "Upward ≤ total movement ≤ 2 · upward", constant="2", place="Section 2")
-def upward_is_enough(analysis: Analysis) -> Iterator[Comparison]:
+def section_2(analysis: Analysis) -> Iterator[Comparison]:
     run = analysis.run
     if run.total:
         yield equal(run.total + run.instance.weights @ run.x, 2 * run.upward)
@@ -30,7 +30,7 @@ def upward_is_enough(analysis: Analysis) -> Iterator[Comparison]:
     place="Section 3.1",
 )
 @round_by_round
-def firing_rule(record: Record) -> Iterator[Comparison]:
+def section_3_1(record: Record) -> Iterator[Comparison]:
     activity = record.per_round(record.coef * record.before)
     level = np.where(record.kind == Kind.COVER, 1, 1 + record.eps)
     # A covering row fires below its level and a packing row above it.
@@ -47,7 +47,7 @@ def firing_rule(record: Record) -> Iterator[Comparison]:
 
 @claim("eq-3.1", "A covering step ends at c·x = 1", constant="1", place="Section 3.2")
 @round_by_round
-def cover_is_tight(record: Record) -> Comparison:
+def eq_3_1(record: Record) -> Comparison:
     rounds = fired_rounds(record, Kind.COVER)
     activity = record.per_round(record.coef * record.after)
     return equal(activity[rounds], 1, where=at_round(record, rounds))
@@ -60,7 +60,7 @@ def cover_is_tight(record: Record) -> Comparison:
     place="Section 3.2",
 )
 @round_by_round
-def cover_is_stationary(record: Record) -> Comparison:
+def eq_3_2(record: Record) -> Comparison:
     entries = fired_entries(record, Kind.COVER)
     t, w, c = record.round[entries], record.weights[record.index[entries]], record.coef[entries]
     before, after = record.before[entries], record.after[entries]
@@ -75,7 +75,7 @@ def cover_is_stationary(record: Record) -> Comparison:
 
 @claim("eq-3.3", "A packing step ends at p·x = 1 + ε", constant="1 + ε", place="Section 3.2")
 @round_by_round
-def pack_is_tight(record: Record) -> Comparison:
+def eq_3_3(record: Record) -> Comparison:
     rounds = fired_rounds(record, Kind.PACK)
     activity = record.per_round(record.coef * record.after)
     return equal(activity[rounds], 1 + record.eps, where=at_round(record, rounds))
@@ -83,7 +83,7 @@ def pack_is_tight(record: Record) -> Comparison:
 
 @claim("eq-3.4", "xᵢᵗ = xᵢᵗ⁻¹ exp(−pᵢ zᵗ / wᵢ) on a packing step", place="Section 3.2")
 @round_by_round
-def pack_is_stationary(record: Record) -> Comparison:
+def eq_3_4(record: Record) -> Comparison:
     entries = fired_entries(record, Kind.PACK)
     w, p = record.weights[record.index[entries]], record.coef[entries]
     decayed = record.before[entries] * np.exp(-p * record.multiplier[record.round[entries]] / w)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verichase.chasing.record import Record
 from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, at_most
 from verichase.claims.constants import rho
 from verichase.claims.guarantee import rows_are_met, within_optimum
 from verichase.claims.places import at_round, fired_rounds
-from verichase.core.arithmetic import Array, floats
+from verichase.core.arithmetic import Reals, floats
+from verichase.core.record import Record
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
 
@@ -21,7 +21,7 @@ from verichase.duality.analysis import Analysis
     constant="1 + 2δ/9",
     place="Appendix A",
 )
-def scaling_works(analysis: Analysis) -> Iterator[Comparison]:
+def appendix_A(analysis: Analysis) -> Iterator[Comparison]:
     if analysis.run.reduced:
         yield from rows_are_met(analysis.run, 1 + 2 * analysis.instance.eps / 9)
 
@@ -33,7 +33,7 @@ def scaling_works(analysis: Analysis) -> Iterator[Comparison]:
     constant="δ/10 and δ/20",
     place="Appendix A",
 )
-def rounds_make_progress(analysis: Analysis) -> Iterator[Comparison]:
+def appendix_A_termination(analysis: Analysis) -> Iterator[Comparison]:
     record, delta = analysis.record, analysis.instance.eps
     if not analysis.run.reduced or not record.projections:
         return
@@ -45,7 +45,7 @@ def rounds_make_progress(analysis: Analysis) -> Iterator[Comparison]:
         yield within_optimum(moved[rounds].sum(), rho(delta / 20, record.d), analysis)
 
 
-def _measured(record: Record) -> tuple[Array, Array, Array]:
+def _measured(record: Record) -> tuple[Reals, Reals, Reals]:
     """For each round: its weighted movement, w·x before it, and the least wᵢ / coefᵢ."""
     w, cheapest = record.weights[record.index], np.full(len(record), np.inf)
     np.minimum.at(cheapest, record.round, floats(w / record.coef))
@@ -59,7 +59,7 @@ def _measured(record: Record) -> tuple[Array, Array, Array]:
     constant="S = {j : xⱼ / (1 − δ/10) ≥ bⱼ}",
     place="Appendix F",
 )
-def clipping_works(analysis: Analysis) -> Iterator[Comparison]:
+def appendix_F(analysis: Analysis) -> Iterator[Comparison]:
     run, delta = analysis.run, analysis.instance.eps
     if analysis.instance.has_box:
         yield from (met.by_construction() for met in rows_are_met(run, 1 + 2 * delta / 9))

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verichase.chasing.record import Record
 from verichase.claims.claim import claim
-from verichase.claims.comparison import Comparison, at_most
+from verichase.claims.comparison import Comparison, at_most, true
 from verichase.claims.constants import A1, k
-from verichase.claims.dual_rows import rows_of_D
-from verichase.claims.places import at_round, fired_rounds, round_by_round
+from verichase.claims.places import at_entry, at_round, fired_rounds, round_by_round
 from verichase.core.arithmetic import Real
+from verichase.core.record import Record
 from verichase.core.rows import Kind
+from verichase.core.solutions import FittedDual
+from verichase.core.sparse import assign_in_turn
 from verichase.duality.analysis import Analysis
 
 _PLACE = "Section 3.3"
@@ -32,7 +33,7 @@ def movement_within(record: Record, factor: Real, Y: Real, Z: Real) -> Iterator[
     constant="A₁ = ln(1 + 4dΔ/ε)",
     place=_PLACE,
 )
-def warmup_is_feasible(analysis: Analysis) -> Iterator[Comparison]:
+def lemma_3_2(analysis: Analysis) -> Iterator[Comparison]:
     return rows_of_D(analysis.record, analysis.warmup, r_starts_at_w=True)
 
 
@@ -43,7 +44,7 @@ def warmup_is_feasible(analysis: Analysis) -> Iterator[Comparison]:
     place=_PLACE,
 )
 @round_by_round
-def step_is_paid_for(record: Record) -> Comparison:
+def lemma_3_3(record: Record) -> Comparison:
     rounds = fired_rounds(record, Kind.COVER)
     height = record.per_round(record.weights[record.index] * record.before)
     bound = (1 + record.eps / 4) * record.y[rounds]
@@ -56,7 +57,7 @@ def step_is_paid_for(record: Record) -> Comparison:
     constant="(1 + ε/4) / (1 + ε)",
     place=_PLACE,
 )
-def packing_is_paid_for(analysis: Analysis) -> Comparison:
+def lemma_3_4(analysis: Analysis) -> Comparison:
     record, eps = analysis.record, analysis.record.eps
     rounds = np.flatnonzero(record.fired & (record.kind != Kind.ZERO))
     Y, Z = np.cumsum(record.y[rounds]), np.cumsum(record.z[rounds])
@@ -69,14 +70,40 @@ def packing_is_paid_for(analysis: Analysis) -> Comparison:
     constant="k = (2 + ε)(1 + ε) / ε",
     place=_PLACE,
 )
-def movement_is_paid_for(analysis: Analysis) -> Iterator[Comparison]:
+def lemma_3_5(analysis: Analysis) -> Iterator[Comparison]:
     record = analysis.record
     for y_tilde in (record.y, analysis.refinement.y):
         yield from movement_within(record, k(record.eps), y_tilde.sum(), record.z.sum())
 
 
 @claim("theorem-3.1", "M ≤ k A₁ · (the warm-up dual's objective)", constant="k A₁", place=_PLACE)
-def warmup_bound(analysis: Analysis) -> Iterator[Comparison]:
+def theorem_3_1(analysis: Analysis) -> Iterator[Comparison]:
     record, dual = analysis.record, analysis.warmup
     ratio = k(record.eps) * A1(record.eps, record.d, record.aspect)
     return movement_within(record, ratio, dual.y.sum(), dual.z.sum())
+
+
+def rows_of_D(record: Record, dual: FittedDual, *, r_starts_at_w: bool) -> Iterator[Comparison]:
+    """cᵢᵗȳᵗ − pᵢᵗz̄ᵗ ≤ rᵢᵗ − rᵢᵗ⁺¹, 0 ≤ r ≤ w and ȳ, z̄ ≥ 0.
+
+    Where a row does not contain i, rᵢ stays as it is and the inequality reads 0 ≤ 0. At a zero
+    row for i, (D) has no inequality. The final drop to rᵀ⁺¹ = 0 only adds slack. The rest is
+    tight by construction, but for the one bound on r that its formula does not start from.
+    """
+    if not len(record.index):
+        return
+    whole_r, later, signed = dual.r, dual.last_r.copy(), dual.y - dual.z
+    for part in reversed(list(record.parts())):
+        r = whole_r[record.entries_of(part)]
+        next_r = assign_in_turn(part.index[::-1], r[::-1], later)[::-1]
+        w, where, t = part.weights[part.index], at_entry(part), part.round
+
+        load, drop = part.coef * signed[part.first + t], r - next_r
+        drop[part.kind[t] == Kind.ZERO] = 0  # so that it reads 0 ≤ 0
+        yield at_most(load, drop, size=w, where=where).by_construction()
+        for values in (r, next_r):
+            floor = at_most(w - values, w, where=where)  # r ≥ 0, on the scale of w
+            ceiling = at_most(values, w, where=where)
+            yield floor if r_starts_at_w else ceiling
+            yield (ceiling if r_starts_at_w else floor).by_construction()
+    yield true(~((dual.y < 0) | (dual.z < 0)), where=at_round(record))

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from verichase import applications
 from verichase.applications.base.result import TIME_LIMIT
-from verichase.chasing.online import MAX_PROJECTIONS
+from verichase.chasing.reduction import MAX_PROJECTIONS
 from verichase.cli import options
 from verichase.cli.output import finish, progress_bar
 from verichase.core.instance import DEFAULT_EPS

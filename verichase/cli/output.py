@@ -14,8 +14,8 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 
-from verichase.chasing.whole import Progress, silent
 from verichase.core.errors import InconclusiveError, InputError
+from verichase.core.progress import Progress, silent
 from verichase.core.usercode import user_errors
 from verichase.display.terminal import Result
 from verichase.display.wording import printable

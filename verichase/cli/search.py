@@ -12,8 +12,7 @@ from typing import Annotated, Any, NoReturn
 from typer import Argument, Option
 
 import verichase
-from verichase.claims.paper import PROVED_IN_COQ
-from verichase.claims.view import listing
+from verichase.claims.listing import PROVED_IN_COQ, listing
 from verichase.cli import options
 from verichase.cli.output import finish, print_json, progress_bar, show
 from verichase.core.errors import InputError

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import verichase
-from verichase.chasing.online import MAX_PROJECTIONS
+from verichase.chasing.reduction import MAX_PROJECTIONS
 from verichase.cli import options
 from verichase.cli.output import finish, progress_bar
 from verichase.core.errors import EmptyBodyError, InputError, located

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import mpmath
 import numpy as np
@@ -101,8 +101,7 @@ def _shortest(number: float) -> Rational:
 
 def precise(values: RealOrReals) -> RealOrReals:
     """A number or an array at 60 digits. A float is read as the decimal that it prints as."""
-    converted: RealOrReals = np.frompyfunc(_to_precise, 1, 1)(values)
-    return converted
+    return cast(RealOrReals, np.frompyfunc(_to_precise, 1, 1)(values))
 
 
 def _to_precise(number: float) -> object:

@@ -1,15 +1,18 @@
 """The calls to the LP solver. Callers check what comes back; its status is never read."""
 
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Booleans, Integers, Reals
 
 # Above this many non-zeros a solve runs beside the main thread, which can then hear Ctrl-C.
 _LONG = 20_000
+
+Basis = tuple[Booleans, Booleans]
 
 _TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
 
@@ -18,20 +21,20 @@ _TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
 class LinearProgram:
     """Minimise cost·x subject to matrix @ x ≥ lower and 0 ≤ x ≤ upper."""
 
-    cost: Array
+    cost: Reals
     matrix: Any  # SciPy sparse
-    lower: Array
-    upper: Array
+    lower: Reals
+    upper: Reals
 
-    def solve(self, time_limit: float = np.inf, **options: Any) -> tuple[Array, Array]:
+    def solve(self, time_limit: float = np.inf, **options: object) -> tuple[Reals, Reals]:
         """A point within the bounds and a multiplier ≥ 0 for each row, both of any quality."""
         solution = self._solved(self._model(), time_limit, options).getSolution()
         x = np.minimum(cleaned(solution.col_value, len(self.cost)), self.upper)
         return x, cleaned(solution.row_dual, len(self.lower))
 
     def solve_integral(
-        self, whole: Array, least: Array, most: Array, time_limit: float
-    ) -> tuple[Array | None, float]:
+        self, whole: Booleans, least: Reals, most: Reals, time_limit: float
+    ) -> tuple[Reals | None, float]:
         """The same with x[whole] integral, x ≥ least and matrix @ x ≤ most.
 
         Return the best point that was found, if any, and the solver's bound on the optimum.
@@ -60,13 +63,13 @@ class LinearProgram:
         model.a_matrix_.value_ = matrix.data
         return model
 
-    def _solved(self, model: Any, time_limit: float, options: dict[str, Any]) -> Any:
+    def _solved(self, model: Any, time_limit: float, options: Mapping[str, object]) -> Any:
         import highspy
 
         solver = highspy.Highs()
         settings = {"output_flag": False, "time_limit": float(time_limit)}
         settings |= {"small_matrix_value": 1e-12, **dict.fromkeys(_TOLERANCES, 1e-10)}
-        for name, value in (settings | options).items():
+        for name, value in {**settings, **options}.items():
             solver.setOptionValue(name, value)
         solver.passModel(model)
         if self.matrix.nnz < _LONG and not len(model.integrality_):
@@ -93,11 +96,11 @@ class WarmSolver:
             self._solver.setOptionValue(name, value)
 
     def cover(
-        self, cost: Array, start: Array, column: Array, basis: tuple[Array, Array] | None
-    ) -> tuple[Array, Array, tuple[Array, Array]]:
+        self, cost: Reals, start: Integers, column: Integers, basis: Basis | None
+    ) -> tuple[Reals, Reals, Basis]:
         """Minimise cost·x subject to Ax ≥ 1 and x ≥ 0, where A has ones at these places by row.
 
-        Return x and y ≥ 0, both of any quality, and the last basis. HiGHS mends a faulty first one.
+        Return x and y ≥ 0, both of any quality, and the last basis. The first may be faulty.
         """
         solver, m, n = self._solver, len(start) - 1, len(cost)
         shape, by_row, minimise, offset = (n, m, len(column)), 2, 1, 0.0
@@ -136,7 +139,7 @@ def _run_interruptibly(solver: Any) -> None:
     running.result()
 
 
-def cleaned(values: Any, size: int) -> Array:
+def cleaned(values: Any, size: int) -> Reals:
     """A solver's values, with 0 for whatever is missing, negative or not finite."""
     array = np.array(values, dtype=float) if len(values) == size else np.zeros(size)
     return np.where(np.isfinite(array) & (array > 0), array, 0.0)

@@ -2,14 +2,15 @@
 
 import copy
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from verichase.core import limits, validation
-from verichase.core.arithmetic import Array, as_written
+from verichase.core.arithmetic import Integers, Reals, as_written
 from verichase.core.errors import InputError, located, quoted
 from verichase.core.rows import Kind, Row
 from verichase.core.sparse import read_only
@@ -18,6 +19,13 @@ from verichase.core.table import RowTable, TableBuilder
 DEFAULT_EPS = 0.5
 
 Step = Row | Iterable[Row]
+
+
+class Tabulated(NamedTuple):
+    """Steps whose rows are checked and in a table already, as an online chaser has them."""
+
+    rows: RowTable
+    steps: int
 
 
 class Instance:
@@ -48,12 +56,12 @@ class Instance:
 
     def __init__(
         self,
-        steps: Iterable[Step] = (),
+        steps: Iterable[Step] | Tabulated = (),
         *,
         n: int | None = None,
-        weights: Any = None,
+        weights: Iterable[float | Decimal] | None = None,
         eps: float = DEFAULT_EPS,
-        box: Any = None,
+        box: Iterable[float | Decimal | None] | None = None,
         notices: Iterable[str] = (),
     ) -> None:
         self.eps = validation.epsilon(eps)
@@ -66,21 +74,14 @@ class Instance:
             n = validation.whole(n, "n", most=limits.COORDINATES)
         self.rows, self._length, self.n = _tabulate(steps, n)
 
-        weights, self._long_weights = validation.weight_vector(
+        w, self._long_weights = validation.weight_vector(
             np.ones(self.n) if weights is None else weights
         )
-        if len(weights) != self.n:
-            raise InputError(f"weights has {len(weights)} entries, but n is {self.n}")
-        box, self._long_box = validation.box_vector(box, self.n)
-        self.weights: Array = read_only(weights)
-        self.box: Array = read_only(box)
-
-    @classmethod
-    def _of_table(cls, rows: RowTable, length: int, **header: Any) -> "Instance":
-        """The instance that an online chaser has seen."""
-        instance = cls(**header)
-        instance.rows, instance._length = rows, length
-        return instance
+        if len(w) != self.n:
+            raise InputError(f"weights has {len(w)} entries, but n is {self.n}")
+        bounds, self._long_box = validation.box_vector(box, self.n)
+        self.weights: Reals = read_only(w)
+        self.box: Reals = read_only(bounds)
 
     def replace(self, *, eps: float | None = None, unit_weights: bool = False) -> "Instance":
         """The same rows with another eps, or with every weight 1."""
@@ -88,7 +89,7 @@ class Instance:
         if eps is not None:
             other.eps = validation.epsilon(eps)
         if unit_weights:
-            other.weights, other._long_weights = read_only(np.ones(self.n)), {}
+            other.weights, other._long_weights = read_only(np.ones(self.n)), {}  # noqa: SLF001
         return other
 
     def __len__(self) -> int:
@@ -131,27 +132,37 @@ class Instance:
         """The most non-zeros in a covering row, and at least 1."""
         return int(np.diff(self.rows.start)[self.rows.kind == Kind.COVER].max(initial=1))
 
-    def peaks(self) -> Array:
-        """The steps whose bodies no neighbour's contains row for row.
+    def peaks(self) -> Integers:
+        """The steps at which the set of live rows is maximal: it has grown, and next it shrinks.
 
-        Rows pile up towards a peak and leave after it, so every other body contains some
-        peak's. A nested instance has one peak.
+        Every other step's rows are among some peak's. A nested instance has one peak.
         """
         last = np.unique(np.minimum(self.rows.stop, len(self))) - 1
         arrived = np.searchsorted(self.rows.first, last, side="right")
         return np.compress(np.diff(arrived, prepend=0) > 0, last)
 
 
-def rows_of(step: Any) -> list[Row]:
+def rows_of(step: object) -> list[Row]:
     """A step as a list of rows."""
     rows = list(step) if isinstance(step, Iterable) and not isinstance(step, dict) else [step]
     if not all(isinstance(row, Row) for row in rows):
         raise InputError(f"{quoted(step)} is not a row or a list of rows; see cover() and pack()")
+    return cast(list[Row], rows)
+
+
+def checked_rows(step: object, t: int, n: int) -> list[Row]:
+    """The rows of step t, which must fit n coordinates."""
+    with located(f"step {t}"):
+        rows = rows_of(step)
+        for row in rows:
+            row.require_dimension(n)
     return rows
 
 
-def _tabulate(steps: Iterable[Step], n: int | None) -> tuple[RowTable, int, int]:
+def _tabulate(steps: Iterable[Step] | Tabulated, n: int | None) -> tuple[RowTable, int, int]:
     """The table, the number of steps and n. Without n, the first dense row fixes it."""
+    if isinstance(steps, Tabulated):
+        return steps.rows, steps.steps, n or 0
     if not isinstance(steps, Iterable):
         raise InputError(f"steps must be a list, not {quoted(steps)}")
     builder, length = TableBuilder(), 0

@@ -1,7 +1,7 @@
 """Covering, packing and zero rows: immutable, and validated when they are made."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from verichase.core import limits, validation
-from verichase.core.arithmetic import Array, LongDecimal, as_written
+from verichase.core.arithmetic import Integers, LongDecimal, Reals, as_written
 from verichase.core.errors import InputError, located
 from verichase.core.sparse import read_only
 
@@ -31,8 +31,8 @@ class Row:
     """One constraint on the coordinates `index`. Make it with `cover`, `pack` or `zero`."""
 
     kind: Kind
-    index: Array  # increasing
-    coef: Array  # positive
+    index: Integers  # increasing
+    coef: Reals  # positive
     rhs: float = 1.0
     lasts: int | None = 1  # None: to the end
     length: int | None = None  # of the dense list that it came from, which must equal n
@@ -75,7 +75,7 @@ def pack(coefficients: Any, rhs: float = 1, *, lasts: int | None = 1) -> Row:
     return _halfspace(Kind.PACK, coefficients, rhs, lasts)
 
 
-def zero(coordinates: Any, *, lasts: int | None = 1) -> Row:
+def zero(coordinates: Iterable[int], *, lasts: int | None = 1) -> Row:
     """The row xᵢ = 0 for each i in `coordinates`."""
     index = np.unique(validation.indices(validation.sequence(coordinates, "the coordinates")))
     return Row(Kind.ZERO, read_only(index), read_only(np.ones(len(index))), 1.0, _lasts(lasts))
@@ -101,9 +101,9 @@ def body(covering: Any = None, packing: Any = None, *, lasts: int | None = 1) ->
     return rows
 
 
-def _lasts(lasts: Any) -> int | None:
+def _lasts(lasts: object) -> int | None:
     if lasts is None or (type(lasts) is int and lasts == 1):
-        return lasts
+        return None if lasts is None else 1
     return validation.whole(lasts, "lasts", least=1, most=2**53)
 
 
@@ -111,12 +111,12 @@ def _halfspace(kind: Kind, coefficients: Any, rhs: float, lasts: int | None) -> 
     rhs = 1.0 if type(rhs) is int and rhs == 1 else _rhs(kind, rhs)
     if _is_clean(coefficients):
         keys = sorted(coefficients)
-        index, coef = np.array(keys, np.int32), np.array([coefficients[i] for i in keys], float)
-        return Row(kind, read_only(index), read_only(coef), rhs, _lasts(lasts))
+        arrays = np.array(keys, np.int32), np.array([coefficients[i] for i in keys], float)
+        return Row(kind, read_only(arrays[0]), read_only(arrays[1]), rhs, _lasts(lasts))
     index, values, length = _entries(coefficients)
-    roomier = math.inf if kind == Kind.COVER else 0
+    towards = math.inf if kind == Kind.COVER else 0
     if isinstance(values, list) or values.dtype == object:
-        values = [validation.rounded(value, roomier) for value in values]
+        values = [validation.rounded(value, towards) for value in values]
     coef, long = validation.vector(values, lambda k: f"coefficient {index[k]}", zero=True)
     order = np.flatnonzero(coef)
     if length is None:
@@ -127,7 +127,7 @@ def _halfspace(kind: Kind, coefficients: Any, rhs: float, lasts: int | None) -> 
     return Row(kind, index, coef, rhs, _lasts(lasts), length, long)
 
 
-def _rhs(kind: Kind, rhs: Any) -> float:
+def _rhs(kind: Kind, rhs: object) -> float:
     return validation.number(validation.rounded(rhs, 0 if kind == Kind.COVER else math.inf), "rhs")
 
 
@@ -144,7 +144,7 @@ def _is_clean(terms: Any) -> bool:
     )
 
 
-def _entries(coefficients: Any) -> tuple[Array, Any, int | None]:
+def _entries(coefficients: Any) -> tuple[Integers, Any, int | None]:
     """The indices, the unchecked values and, for anything but a dict, the length."""
     if hasattr(coefficients, "tocoo"):
         if coefficients.ndim == 2 and coefficients.shape[0] != 1:

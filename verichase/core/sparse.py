@@ -1,34 +1,37 @@
 """Flat storage for rows of uneven length: row t owns the entries start[t]:start[t + 1]."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from verichase.core.arithmetic import Array
+from verichase.core.arithmetic import Array, Integers
 from verichase.core.compiled import hot
+
+A = TypeVar("A", bound=Array)
 
 
 class Buffer:
     """A one-dimensional array that grows at its end."""
 
-    def __init__(self, dtype: Any, *initial: Any) -> None:
+    def __init__(self, dtype: DTypeLike, *initial: object) -> None:
         self._data = np.empty(16, dtype)
         self.size = 0
         self.extend(list(initial))
 
-    def append(self, value: Any) -> None:
+    def append(self, value: object) -> None:
         self._reserve(self.size + 1)
         self._data[self.size] = value
         self.size += 1
 
-    def extend(self, values: Any) -> None:
+    def extend(self, values: Sequence[object] | Array) -> None:
         end = self.size + len(values)
         self._reserve(end)
         self._data[self.size : end] = values
         self.size = end
 
-    def repeat(self, value: Any, count: int) -> None:
+    def repeat(self, value: object, count: int) -> None:
         """Append the value `count` times."""
         self._reserve(self.size + count)
         self._data[self.size : self.size + count] = value
@@ -54,7 +57,7 @@ def grown(values: Array, size: int) -> Array:
     return larger
 
 
-def read_only(values: Array) -> Array:
+def read_only(values: A) -> A:
     values.flags.writeable = False
     return values
 
@@ -68,12 +71,12 @@ class ReadOnly:
                 read_only(value)
 
 
-def owners(start: Array) -> Array:
+def owners(start: Integers) -> Integers:
     """For each entry, the row that owns it."""
     return np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
 
 
-def ranges(low: Array, high: Array) -> tuple[Array, Array]:
+def ranges(low: Integers, high: Integers) -> tuple[Integers, Integers]:
     """The ranges low[k]:high[k] laid end to end, and where each one starts."""
     lengths = high - low
     start = np.concatenate(([0], np.cumsum(lengths)))
@@ -81,7 +84,7 @@ def ranges(low: Array, high: Array) -> tuple[Array, Array]:
 
 
 def chunks(length: int) -> Iterator[tuple[int, int]]:
-    """Halves, quarters, and so on down to single positions."""
+    """The ranges that halve a list, then those that quarter it, and so on down to single items."""
     size = length
     while size:
         size = (size + 1) // 2
@@ -90,7 +93,7 @@ def chunks(length: int) -> Iterator[tuple[int, int]]:
             return
 
 
-def row_sums(values: Array, start: Array) -> Array:
+def row_sums(values: Array, start: Integers) -> Array:
     """The sum of each row's entries, 0 for an empty row."""
     sums = np.zeros(len(start) - 1, values.dtype)
     filled = start[:-1] < start[1:]
@@ -98,15 +101,22 @@ def row_sums(values: Array, start: Array) -> Array:
     return sums
 
 
-def runs(keys: Array) -> Array:
+def runs(keys: Array) -> Integers:
     """The `start` array of the runs of equal values in `keys`."""
     if not len(keys):
         return np.zeros(1, int)
     return np.concatenate(([0], np.flatnonzero(keys[1:] != keys[:-1]) + 1, [len(keys)]))
 
 
+def distinct(index: Integers, n: int) -> Integers:
+    """The distinct numbers among these, which are below n, in order. It sorts only those."""
+    position, last = np.arange(len(index)), np.empty(n, dtype=int)
+    last[index] = position
+    return np.sort(index[last[index] == position])
+
+
 @hot(microseconds=0.4)
-def replaced(index: Array, value: Array, x: Array) -> Array:
+def assign_in_turn(index: Integers, value: A, x: Array) -> A:
     """Set x[index[k]] = value[k] for each k in turn, and return the values that this replaces."""
     old = np.empty_like(value)
     for k, i in enumerate(index):

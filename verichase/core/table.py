@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verichase.core import limits
-from verichase.core.arithmetic import Array, LongDecimal
+from verichase.core.arithmetic import Integers, LongDecimal, Reals
 from verichase.core.rows import Kind, Row
 from verichase.core.sparse import Buffer, owners, ranges, read_only, row_sums
 
@@ -15,44 +15,44 @@ _KINDS = {kind.value: kind for kind in Kind}
 
 
 @dataclass(frozen=True, eq=False)
-class Matrix:
+class RowMatrix:
     """Some rows of a table, each divided by its right-hand side."""
 
-    number: Array  # of each row in the table
-    kind: Array
-    start: Array
-    index: Array
-    coef: Array
+    number: Integers  # of each row in the table
+    kind: Integers
+    start: Integers
+    index: Integers
+    coef: Reals
 
     @property
-    def owner(self) -> Array:
+    def owner(self) -> Integers:
         return owners(self.start)
 
-    def activity(self, x: Array) -> Array:
+    def activity(self, x: Reals) -> Reals:
         return row_sums(self.coef * x[self.index], self.start)
 
 
-class Rows(NamedTuple):
-    """A table as a hot loop takes it."""
+class RowArrays(NamedTuple):
+    """A table as a compiled loop takes it."""
 
-    kind: Array
-    rhs: Array
-    start: Array
-    index: Array  # type: ignore[assignment]
-    coef: Array
+    kind: Integers
+    rhs: Reals
+    start: Integers
+    index: Integers  # type: ignore[assignment]
+    coef: Reals
 
 
 @dataclass(frozen=True, eq=False)
 class RowTable:
-    """Row j is live at the steps first[j] ≤ t < stop[j]."""
+    """Row j has the entries start[j]:start[j + 1], and is live for first[j] ≤ t < stop[j]."""
 
-    kind: Array
-    rhs: Array
-    first: Array
-    stop: Array
-    start: Array
-    index: Array
-    coef: Array
+    kind: Integers
+    rhs: Reals
+    first: Integers
+    stop: Integers
+    start: Integers
+    index: Integers
+    coef: Reals
     long_rows: dict[int, Row]  # those with more digits than the arrays hold
 
     def __len__(self) -> int:
@@ -67,19 +67,19 @@ class RowTable:
         return Row(kind, self.index[entries], self.coef[entries], rhs, lasts, None, long)
 
     @property
-    def arrays(self) -> Rows:
-        return Rows(self.kind, self.rhs, self.start, self.index, self.coef)
+    def arrays(self) -> RowArrays:
+        return RowArrays(self.kind, self.rhs, self.start, self.index, self.coef)
 
-    def coordinates(self, numbers: Array) -> Array:
+    def coordinates(self, numbers: Integers) -> Integers:
         """The indices of these rows, laid end to end."""
         if not len(numbers):
             return self.index[:0]
         return np.take(self.index, ranges(self.start[numbers], self.start[numbers + 1])[0])
 
-    def matrix(self, numbers: Array) -> Matrix:
+    def matrix(self, numbers: Integers) -> RowMatrix:
         entries, start = ranges(self.start[numbers], self.start[numbers + 1])
         coef = self.coef[entries] / np.repeat(self.rhs[numbers], np.diff(start))
-        return Matrix(numbers, self.kind[numbers], start, self.index[entries], coef)
+        return RowMatrix(numbers, self.kind[numbers], start, self.index[entries], coef)
 
 
 class TableBuilder:
@@ -109,7 +109,7 @@ class TableBuilder:
         self._coef.extend(row.coef)
         return len(self) - 1
 
-    def end(self, numbers: Array, step: int) -> None:
+    def end(self, numbers: Integers, step: int) -> None:
         """Let these rows hold no longer from `step` on."""
         self._stop.values[numbers] = step
 
@@ -127,7 +127,7 @@ class TableBuilder:
     def snapshot(self) -> RowTable:
         return self._table(read_only(self._stop.values.copy()), dict(self._long_rows))
 
-    def _table(self, stop: Array, long_rows: dict[int, Row]) -> RowTable:
+    def _table(self, stop: Integers, long_rows: dict[int, Row]) -> RowTable:
         kind, rhs, first = self._kind.frozen(), self._rhs.frozen(), self._first.frozen()
         start, index, coef = self._start.frozen(), self._index.frozen(), self._coef.frozen()
         return RowTable(kind, rhs, first, stop, start, index, coef, long_rows)

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from verichase.core import limits
-from verichase.core.arithmetic import Array, LongDecimal
+from verichase.core.arithmetic import Integers, LongDecimal, Reals
 from verichase.core.errors import InputError, quoted
 
 Long = dict[int, LongDecimal]
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     return f"the text {quoted(value)}" if isinstance(value, str) else quoted(value)
 
 
-def number(value: Any, name: str, *, zero: bool = False) -> float:
+def number(value: object, name: str, *, zero: bool = False) -> float:
     """`value` as a positive float, or as 0 where `zero` allows it. Every digit is kept."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{name} is {_shown(value)}, which is not a number")
@@ -45,7 +45,7 @@ def number(value: Any, name: str, *, zero: bool = False) -> float:
     return nearest if Decimal(repr(nearest)) == value else LongDecimal(value)
 
 
-def rounded(value: Any, towards: float) -> Any:
+def rounded(value: object, towards: float) -> object:
     """A fraction that no float prints, as the next float `towards` 0 or infinity.
 
     Rounding each so that its body grows keeps a body such as 3x ≥ 1, x ≤ 1/3 from being empty.
@@ -70,7 +70,7 @@ def whole(value: Any, name: str, *, least: int = 0, most: int = 2**62) -> int:
     return int(math.floor(value))  # noqa: RUF046 (a NumPy integer floors to its own type)
 
 
-def epsilon(value: Any) -> float:
+def epsilon(value: object) -> float:
     try:
         eps = number(value, "eps")
     except InputError as error:
@@ -112,7 +112,7 @@ def rows(values: Any, name: str) -> Any:
     return sequence(values, name)
 
 
-def vector(values: Any, name: Callable[[int], str], *, zero: bool = False) -> tuple[Array, Long]:
+def vector(values: Any, name: Callable[[int], str], *, zero: bool = False) -> tuple[Reals, Long]:
     """A sequence of `number`s as a new float array, and its long decimals by position."""
     if _is_plain(values):
         array = np.array(values, dtype=float)
@@ -131,7 +131,7 @@ def _is_plain(values: Any) -> bool:
     return all(type(v) is float or (type(v) is int and abs(v) < 2**53) for v in values)
 
 
-def indices(values: Any) -> Array:
+def indices(values: Any) -> Integers:
     last = limits.COORDINATES - 1
     plain = values.dtype.kind in "iu" if isinstance(values, np.ndarray) else False
     plain = plain or all(type(v) is int for v in values)
@@ -140,13 +140,13 @@ def indices(values: Any) -> Array:
     return np.array(values, dtype=np.int32)
 
 
-def weight_vector(values: Any) -> tuple[Array, Long]:
+def weight_vector(values: object) -> tuple[Reals, Long]:
     values = ordered(values, "weights")
     limits.require_within("n", len(values), limits.COORDINATES)
     return vector(values, lambda i: f"weight {i}")
 
 
-def box_vector(values: Any, n: int) -> tuple[Array, Long]:
+def box_vector(values: Any, n: int) -> tuple[Reals, Long]:
     """Upper bounds, with infinity for None."""
     if values is None:
         return np.full(n, np.inf), {}

@@ -1,4 +1,4 @@
-"""What the paper's choices and Section 4's have in common: a user overrides them."""
+"""Checking a user's variant: a subclass that overrides some of the paper's choices."""
 
 import copy
 import inspect
@@ -18,7 +18,7 @@ V = TypeVar("V")
 
 
 class Overridable:
-    """An override that returns the wrong kind of thing is named at once."""
+    """A class of choices. An override that returns the wrong kind of value raises an error."""
 
     def __init_subclass__(cls) -> None:
         for name, method in list(vars(cls).items()):
@@ -52,11 +52,11 @@ def _checking(method: Callable[..., Any], kind: Any) -> Callable[..., Any]:
     return checked
 
 
-def _is_number(value: Any) -> bool:
-    return hasattr(value, "__float__") and np.size(value) == 1
+def _is_number(value: object) -> bool:
+    return hasattr(value, "__float__") and getattr(value, "size", 1) == 1
 
 
-def accepted(given: Any, base: type[V]) -> V:
+def accepted(given: object, base: type[V]) -> V:
     """The user's variant of `base`, a class or an instance, as an instance that no one else has."""
     variant = instance_of(given)
     if not isinstance(variant, base):

@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from verichase.chasing.algorithm import Algorithm
-from verichase.chasing.variant import PAPER
 from verichase.claims.constants import Q
 from verichase.core import limits
 from verichase.core.arithmetic import ROUNDING, Booleans, Integers, Reals, floats
@@ -23,6 +22,7 @@ from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row
 from verichase.crosschecking.process import ProtocolError
 from verichase.duality.optimum import bracket
+from verichase.paper.choices import PAPER
 from verichase.projection import Engine, make_engine
 
 TOLERANCE = 1e-8
@@ -204,9 +204,10 @@ class StepChecker(Checker):
 
     def _reference(self, engine: Engine, step: RowStep, origin: Reals) -> Reals:
         """Where the paper's algorithm goes from `origin` on the step's row."""
-        algorithm, row = Algorithm(step.w, step.eps, engine, PAPER), step.row
+        algorithm = Algorithm(step.w, step.eps, engine, PAPER)
+        row = Row(step.row.kind, np.arange(len(origin)), step.row.coef)
         algorithm.x[:] = engine.lift(origin)
-        if algorithm.feed(row.kind, np.arange(len(origin)), row.coef, 1, step=0, source=0):
+        if algorithm.feed(row, step=0, source=0):
             by_cvxpy = engine.name == "cvxpy"
             self.solvers.update(algorithm.record().solvers if by_cvxpy else [engine.name])
         return floats(algorithm.x)

@@ -14,7 +14,7 @@ from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.formats import instance_json
 from verichase.formats.trace import row_request
-from verichase.projection.conic import FALLBACK, tally
+from verichase.projection import FALLBACK, tally
 
 _STDERR_LINES = 12
 _SHOWN = 8  # coordinates of a point, or rows of an instance

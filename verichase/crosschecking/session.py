@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from verichase.chasing.whole import Progress, chase, silent
+from verichase.chasing.online import chase
 from verichase.core import validation
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 from verichase.core.instance import Instance
+from verichase.core.progress import Progress, silent
 from verichase.crosschecking.candidate import TIMEOUT, Candidate, Connection, Implementation
 from verichase.crosschecking.checks import (
     TOLERANCE,

@@ -5,9 +5,9 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from verichase.chasing.whole import Progress
 from verichase.core.arithmetic import Reals
 from verichase.core.instance import Instance
+from verichase.core.progress import Progress
 from verichase.core.rows import Row
 from verichase.core.sparse import chunks
 from verichase.crosschecking.candidate import Candidate, Connection

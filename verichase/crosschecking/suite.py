@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verichase.chasing.feasibility import require_feasible
-from verichase.chasing.whole import Progress, chase
+from verichase.chasing.online import chase
 from verichase.core.arithmetic import Booleans, Reals
 from verichase.core.errors import (
     EmptyBodyError,
@@ -24,11 +24,12 @@ from verichase.core.errors import (
     unknown,
 )
 from verichase.core.instance import Instance
+from verichase.core.progress import Progress
 from verichase.core.rows import Kind, Row, cover, pack, zero
+from verichase.core.solutions import Plan
 from verichase.crosschecking import vectors
 from verichase.crosschecking.candidate import Connection
 from verichase.crosschecking.process import ProtocolError
-from verichase.duality.offline import Plan
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
 from verichase.generators.game import Answer, Game, PlayedGame, RowAdversary, play

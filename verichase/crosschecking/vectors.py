@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from verichase.chasing.whole import chase
+from verichase.chasing.online import chase
 from verichase.core import validation
 from verichase.core.errors import InputError, located
 from verichase.core.instance import Instance

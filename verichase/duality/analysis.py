@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
-from verichase.chasing import replay
-from verichase.chasing.record import Record
-from verichase.chasing.run import Run
-from verichase.chasing.whole import chase
+import numpy as np
+
+from verichase.chasing.forms import Duals
+from verichase.chasing.online import chase
+from verichase.chasing.run import Run, agree, departure
+from verichase.core.arithmetic import Reals
 from verichase.core.errors import InconclusiveError
 from verichase.core.instance import Instance
-from verichase.duality.exact import Multipliers
-from verichase.duality.fitted import FittedDual, refined_dual, tight_dual, warmup_dual
-from verichase.duality.offline import Plan
+from verichase.core.record import Record
+from verichase.core.solutions import FittedDual, Multipliers, Plan, Refinement
 from verichase.duality.optimum import TIME_LIMIT, Optimum, bracket, checked_time_limit
-from verichase.duality.refinement import Refinement, refine
 
 LARGEST_REPLAY = 250_000  # entries
 
@@ -26,7 +26,7 @@ class Analysis:
     run: Run
     time_limit: float = TIME_LIMIT
     _hidden: Plan | None = None  # a feasible plan that an adversary kept
-    _original: "Analysis | None" = None  # of which this is the twin at 60 digits
+    _original: "Analysis | None" = None  # of which this is the replay at 60 digits
 
     def __post_init__(self) -> None:
         checked_time_limit(self.time_limit)
@@ -40,33 +40,50 @@ class Analysis:
         return self.run.instance
 
     @cached_property
-    def refinement(self) -> Refinement:
-        """The result of Algorithm 1."""
-        return refine(self.record, self.run.variant)
+    def _duals(self) -> Duals:
+        return Duals(self.record)
 
     @cached_property
     def warmup(self) -> FittedDual:
-        return warmup_dual(self.record, self.run.variant)
+        """The dual (3.5)."""
+        return self._duals.warmup_dual(self.run.variant)
+
+    @cached_property
+    def refinement(self) -> Refinement:
+        """The result of Algorithm 1."""
+        return self._duals.algorithm_1(self.run.variant)
 
     @cached_property
     def refined(self) -> FittedDual:
-        return refined_dual(self.record, self.refinement.y, self.run.variant)
+        """The dual of Lemma 3.8."""
+        return self._duals.refined_dual(self.refinement.y, self.run.variant)
 
     @cached_property
     def tight(self) -> FittedDual:
         """The better of y and ỹ, each with z and rescaled as tightly as (D) allows."""
         y, y_tilde = self.record.y, self.refinement.y
         distinct = [y] if (y == y_tilde).all() else [y, y_tilde]
-        duals = (tight_dual(self.record, each) for each in distinct)
-        return max(duals, key=lambda dual: dual.objective)
+        return max(map(self._scaled_tightly, distinct), key=lambda dual: dual.objective)
+
+    def _scaled_tightly(self, y: Reals) -> FittedDual:
+        """Divide y and z, not by the paper's A, but by the largest rᵢᵗ / wᵢ that they need."""
+        record, highest = self.record, 0 * self.record.weights
+        np.maximum.at(highest, record.index, self._duals.least_r(y, record.z))
+        load = (highest / record.weights).max(initial=0) or 1
+        y, z = y / load, record.z / load
+        return FittedDual(y, z, 0 * record.weights, partial(self._duals.least_r, y, z))
 
     @cached_property
     def optimum(self) -> Optimum:
+        """A bracket on the offline optimum."""
         if self._original:
             return self._original.optimum
         if self._hidden and self.known.closed:
             return self.known
-        return bracket(self.instance, self.time_limit, self._own_dual, self._hidden)
+        by_cvxpy = self.run.engine == "cvxpy"  # the other engines spare the time of importing it
+        return bracket(
+            self.instance, self.time_limit, self._own_dual, self._hidden, by_cvxpy=by_cvxpy
+        )
 
     @cached_property
     def known(self) -> Optimum:
@@ -86,7 +103,7 @@ class Analysis:
     def precise(self) -> "Analysis | None":
         """The same at 60 digits, where a claim that seems to fail is checked again.
 
-        A user's algorithm has no such twin: its points are exactly the floats that it gave.
+        A user's algorithm has no such replay: its points are exactly the floats that it gave.
         """
         if self.record.coef.dtype == object:
             return self
@@ -98,8 +115,10 @@ class Analysis:
 
     @cached_property
     def departure(self) -> float:
-        return replay.departure(self.run)
+        """How far the worst step is from the same step at 60 digits."""
+        return departure(self.run)
 
     @cached_property
     def agrees(self) -> bool:
-        return self.precise is not None and replay.agree(self.record, self.precise.record)
+        """Whether the run and its replay at 60 digits share their first nine digits."""
+        return self.precise is not None and agree(self.record, self.precise.record)

@@ -8,56 +8,32 @@ from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 from itertools import pairwise
 
-import gmpy2
 import numpy as np
 
-from verichase.chasing.record import Record
-from verichase.core.arithmetic import Array, Rational, exact, floats
+from verichase.core.arithmetic import Integers, Rational, Reals, exact
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row
+from verichase.core.solutions import Multipliers
 from verichase.core.sparse import ReadOnly, runs
-from verichase.duality.fitted import FittedDual
 
 # An excess within this factor is rounding. Charged to a distant bound, it could cost everything.
-_A_HAIR = 1 + gmpy2.mpq(1, 10**10)
+_ROUNDING_FACTOR = 1 + Rational(1, 10**10)
 
 _MANY = 1000  # multipliers
-
-
-@dataclass(frozen=True, eq=False)
-class Multipliers:
-    """Row row[k], as written with its own rhs, gets value[k] > 0 at step[k]. Sorted by step."""
-
-    step: Array
-    row: Array
-    value: Array
-
-    @classmethod
-    def summed(cls, step: Array, row: Array, value: Array) -> "Multipliers":
-        """Add up what one row received within one step."""
-        order = np.flatnonzero(value > 0)
-        order = order[np.lexsort((row[order], step[order]))]
-        step, row = step[order], row[order]
-        first = runs(step * (row.max(initial=0) + 1) + row)[:-1]
-        return cls(step[first], row[first], np.add.reduceat(value[order], first))
-
-    @classmethod
-    def of_run(cls, record: Record, dual: FittedDual) -> "Multipliers":
-        return cls.summed(record.step, record.source, floats(dual.y + dual.z) / record.divisor)
 
 
 @dataclass(frozen=True, eq=False)
 class ExactDual(ReadOnly):
     """A feasible solution of (D) in rationals. Its `value` is a lower bound on the optimum."""
 
-    step: Array
-    row: Array
+    step: Integers
+    row: Integers
     multiplier: Sequence[Rational]
     bounds: dict[int, dict[int, Rational]]  # the multipliers of the box, by step and coordinate
     value: Rational
 
 
-NO_DUAL = ExactDual(np.empty(0, dtype=int), np.empty(0, dtype=int), (), {}, gmpy2.mpq(0))
+NO_DUAL = ExactDual(np.empty(0, dtype=int), np.empty(0, dtype=int), (), {}, Rational(0))
 
 
 def certify(instance: Instance, guess: Multipliers, *, snap: bool = False) -> ExactDual:
@@ -69,7 +45,7 @@ def certify(instance: Instance, guess: Multipliers, *, snap: bool = False) -> Ex
     return max(duals, key=lambda dual: dual.value)
 
 
-def _simple_fractions(values: Array) -> list[Rational] | None:
+def _simple_fractions(values: Reals) -> list[Rational] | None:
     """A vertex of a small LP has small denominators, and finding them closes the last gap."""
     fractions, common = [], 1
     for value in values.tolist():
@@ -77,7 +53,7 @@ def _simple_fractions(values: Array) -> list[Rational] | None:
         common = math.lcm(common, fraction.denominator)
         if common > 10**12:
             return None
-        fractions.append(gmpy2.mpq(fraction))
+        fractions.append(Rational(fraction))
     return fractions
 
 
@@ -91,13 +67,13 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
     rows, w, box = instance.rows, instance.written_weights(), instance.written_box()
     # Over a common denominator, the sums along rows of whole numbers are quick ones of integers.
     common = math.lcm(*{int(y.denominator) for y in multipliers})
-    multipliers = [int(y * common) for y in multipliers]
+    whole = [int(y * common) for y in multipliers]
     zero_rows = np.flatnonzero(rows.kind == Kind.ZERO).tolist()[::-1]
     pinned_until = [0] * instance.n
-    running: list[Rational] = [0] * instance.n  # the best sum of an interval that ends here
-    highest: list[Rational] = [0] * instance.n
+    running: list[Rational | int] = [0] * instance.n  # the best sum of an interval that ends here
+    highest: list[Rational | int] = [0] * instance.n
     bounds: defaultdict[int, dict[int, Rational]] = defaultdict(dict)
-    value = gmpy2.mpq(0)
+    value = Rational(0)
 
     for low, high in pairwise(runs(guess.step).tolist()):
         t = int(guess.step[low])
@@ -106,7 +82,7 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
             for i in rows[j].index.tolist():
                 running[i], pinned_until[i] = 0, max(pinned_until[i], int(rows.stop[j]))
         step = map(rows.__getitem__, guess.row[low:high].tolist())
-        pairs = zip(step, multipliers[low:high], strict=True)
+        pairs = zip(step, whole[low:high], strict=True)
         raised: list[int] = []
         # The covering rows go first, so a sum that falls below 0 would stay there for this step.
         for row, multiplier in sorted(pairs, key=lambda pair: -pair[0].kind):
@@ -123,26 +99,25 @@ def _rescaled(instance: Instance, guess: Multipliers, multipliers: list[Rational
             if pinned_until[i] > t:
                 running[i] = 0
             elif running[i] > highest[i]:
-                if box[i] < math.inf and running[i] > common * exact(w[i]) * _A_HAIR:
+                if box[i] < math.inf and running[i] > common * exact(w[i]) * _ROUNDING_FACTOR:
                     bounds[t][i] = excess = running[i] - common * exact(w[i])
                     value -= excess * exact(box[i])
                     running[i] -= excess
                 highest[i] = max(highest[i], running[i])
 
-    load = max((top / exact(w[i]) for i, top in enumerate(highest) if top), default=0)
+    load = max((top / exact(w[i]) for i, top in enumerate(highest) if top), default=exact(0))
     if value <= 0 or not load:
         return NO_DUAL
     scale: Rational = common / load
     if len(multipliers) > _MANY and scale.denominator > 10**12:
         # Decimals are quicker to check, and the bound loses only its twentieth digit.
-        scale = gmpy2.mpq(Context(20, ROUND_FLOOR).divide(*map(int, scale.as_integer_ratio())))
+        scale = Rational(Context(20, ROUND_FLOOR).divide(*map(int, scale.as_integer_ratio())))
     scale /= common
     scaled = {t: {i: u * scale for i, u in sorted(at.items())} for t, at in bounds.items()}
-    multipliers = [y * scale for y in multipliers]
-    return ExactDual(guess.step, guess.row, multipliers, scaled, value * scale)
+    return ExactDual(guess.step, guess.row, [y * scale for y in whole], scaled, value * scale)
 
 
-def _times(factor: int, row: Row) -> list[Rational]:
+def _times(factor: int, row: Row) -> Sequence[Rational | int]:
     """The row's coefficients, times the factor. Often they are all the same whole number."""
     coef = row.written()
     if coef and not row.long and coef.count(coef[0]) == len(coef):

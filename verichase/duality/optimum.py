@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR
 
-import gmpy2
 import numpy as np
 
+from verichase.chasing.forms import solve_printed
 from verichase.core import validation
-from verichase.core.arithmetic import TOLERANCE, Array, nine_digits
+from verichase.core.arithmetic import TOLERANCE, Rational, Reals, nine_digits
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind
+from verichase.core.solutions import Multipliers, Plan
 from verichase.core.sparse import owners
 from verichase.display.wording import number
-from verichase.duality.exact import NO_DUAL, ExactDual, Multipliers, certify
-from verichase.duality.first_order import affordable, approximate, stride_for
-from verichase.duality.mending import feasible_point, trimmed_duals
-from verichase.duality.offline import Plan, SparseProgram, Stages
+from verichase.duality.exact import NO_DUAL, ExactDual, certify
+from verichase.fast.first_order import affordable, approximate, stride_for
+from verichase.fast.offline import SparseProgram, Stages, feasible_point, trimmed_duals
 
 TIME_LIMIT = 60.0
 _SMALL = 1000  # non-zeros
@@ -33,12 +33,13 @@ class Optimum:
     dual: ExactDual = NO_DUAL
     plan: Plan | None = None
     notice: str | None = None  # why the whole LP was not tried
+    plan_was_given: bool = False  # such as an adversary's, and then no LP may have been solved
 
     @property
     def lower(self) -> float:
         """The exact dual's value, rounded down."""
         value = float(self.dual.value)
-        return value if gmpy2.mpq(value) <= self.dual.value else math.nextafter(value, 0)
+        return value if Rational(value) <= self.dual.value else math.nextafter(value, 0)
 
     @property
     def upper(self) -> float | None:
@@ -82,32 +83,40 @@ def bracket(
     time_limit: float = TIME_LIMIT,
     guesses: Callable[[], Iterable[Multipliers]] = tuple,
     plan: Plan | None = None,
+    *,
+    by_cvxpy: bool = False,
 ) -> Optimum:
     """Bracket the least upward movement of any plan that satisfies every row exactly.
 
     The LP solver gets `time_limit` seconds. If it leaves a gap, `guesses` are tried as duals.
-    `plan` is one that is already known to be feasible.
+    `plan` is one that is already known to be feasible. With `by_cvxpy`, a small instance is first
+    given to (P) and (D) as the paper prints them.
 
     >>> from verichase import cover, pack
     >>> bracket(Instance([cover([1]), pack([4]), cover([1])]))
     Optimum(lower=1.75, upper=1.75)
     """
-    optimum = _solve(instance, checked_time_limit(time_limit)).narrowed(NO_DUAL, plan)
+    optimum = _solve(instance, checked_time_limit(time_limit), by_cvxpy)
+    optimum = replace(optimum.narrowed(NO_DUAL, plan), plan_was_given=plan is not None)
     if (time_limit or plan) and not optimum.closed:
-        optimum = optimum.narrowed(certify(instance, _dearest_row(instance)))
+        optimum = optimum.narrowed(certify(instance, _costliest_row(instance)))
     for guess in () if optimum.closed else guesses():
         optimum = optimum.narrowed(certify(instance, guess))
     return optimum
 
 
-def _solve(instance: Instance, time_limit: float) -> Optimum:
+def _solve(instance: Instance, time_limit: float, by_cvxpy: bool) -> Optimum:
     if not (instance.rows.kind == Kind.COVER).any():
         nothing = NO_DUAL.step
-        return Optimum(plan=Plan(nothing, nothing, nothing, 0.0))
+        return Optimum(plan=Plan(nothing, nothing, np.empty(0), 0.0))
     if time_limit == 0:
         return Optimum()
+    if by_cvxpy and (printed := solve_printed(instance)) and _is_feasible(instance, printed[1]):
+        solved = Optimum(certify(instance, printed[0], snap=True), printed[1])
+        if solved.closed:
+            return solved
     if len(instance.rows.index) > _SMALL and (plan := _one_coordinate(instance)):
-        guessed = Optimum(certify(instance, _dearest_row(instance)), plan)
+        guessed = Optimum(certify(instance, _costliest_row(instance)), plan)
         if guessed.closed:
             return guessed
     stages = Stages(instance)
@@ -142,6 +151,17 @@ def _solve(instance: Instance, time_limit: float) -> Optimum:
     return optimum
 
 
+def _is_feasible(instance: Instance, plan: Plan) -> bool:
+    """Whether a plan within the box meets every row at every step, up to the tolerance."""
+    rows, coordinates = instance.rows, np.arange(instance.n)
+    for t in range(len(instance)):
+        live = rows.matrix(np.flatnonzero((rows.first <= t) & (t < rows.stop)))
+        activity = live.activity(plan.at(np.full(instance.n, t), coordinates))
+        if (live.kind * (1 - activity) > TOLERANCE).any() or activity[live.kind == Kind.ZERO].any():
+            return False
+    return True
+
+
 def _thinned(stages: Stages, seconds: float, deadline: float) -> ExactDual:
     """A dual from only some of the stages, evenly spaced.
 
@@ -154,8 +174,8 @@ def _thinned(stages: Stages, seconds: float, deadline: float) -> ExactDual:
     return certify(stages.instance, lp.multipliers(duals))
 
 
-def _dearest_row(instance: Instance) -> Multipliers:
-    """The covering row that is dearest on its own. A long run's other duals can be weaker."""
+def _costliest_row(instance: Instance) -> Multipliers:
+    """The covering row that costs most on its own. A long run's other duals can be weaker."""
     rows = instance.rows
     price = np.full(len(rows), np.inf)
     np.minimum.at(price, owners(rows.start), instance.weights[rows.index] / rows.coef)
@@ -164,7 +184,7 @@ def _dearest_row(instance: Instance) -> Multipliers:
 
 
 def _one_coordinate(instance: Instance) -> Plan | None:
-    """The cheapest plan that buys one coordinate and never moves again, as adversaries hide."""
+    """The cheapest plan that buys one coordinate and never moves again, if there is one."""
     rows = instance.rows
     kind, reach = rows.kind[owners(rows.start)], rows.rhs[owners(rows.start)] / rows.coef
     least, most = np.zeros(instance.n), instance.box.copy()
@@ -177,11 +197,11 @@ def _one_coordinate(instance: Instance) -> Plan | None:
     return Plan(0 * i, i, least[i], float(cost.min())) if serves.any() else None
 
 
-Method = Callable[[SparseProgram, float, float], tuple[Array, Array]]
+Method = Callable[[SparseProgram, float, float], tuple[Reals, Reals]]
 
 
 def _highs(**options: str) -> Method:
-    def method(lp: SparseProgram, seconds: float, deadline: float) -> tuple[Array, Array]:
+    def method(lp: SparseProgram, seconds: float, deadline: float) -> tuple[Reals, Reals]:
         program = lp.program
         x, duals = program.solve(max(0, min(seconds, deadline - time.monotonic())), **options)
         return x[: len(lp.cost)], duals[: len(lp.sign)]

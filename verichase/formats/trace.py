@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from verichase.chasing.record import Record
 from verichase.core import validation
 from verichase.core.arithmetic import Integers, Reals, floats
 from verichase.core.errors import InputError, located, quoted, unknown
 from verichase.core.instance import Instance
+from verichase.core.record import Record
 from verichase.core.rows import Kind, Row, cover, pack, zero
 from verichase.formats import instance_json, json_text
 from verichase.formats.files import PathName, read_text

@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verichase.chasing.foreign import seeded, start
+from verichase.chasing.algorithm import seeded, start
 from verichase.chasing.online import BodyChaser
-from verichase.chasing.variant import PAPER, Variant
 from verichase.core.arithmetic import Integers, Rational, Reals, exact
 from verichase.core.errors import InconclusiveError
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row
-from verichase.projection.newton import NewtonEngine
+from verichase.paper.choices import PAPER, Variant
+from verichase.projection import NewtonEngine
 
 MAX_ENTRIES = 200_000  # of one instance, so that it can still be repeated at 60 digits
 _PAGES = 12  # the most coordinates that `request` uses
@@ -117,8 +117,7 @@ def play(adversary: RowAdversary, variant: Variant = PAPER) -> PlayedGame:
         algorithm = start(w, eps, NewtonEngine(), variant)
 
         def answer(row: Row) -> Reals:
-            step = len(algorithm.recorder)
-            algorithm.feed(row.kind, row.index, row.coef, 1.0, step=step, source=0)
+            algorithm.feed(row, step=len(algorithm.recorder), source=0)
             return algorithm.x
 
         return answer
@@ -324,7 +323,3 @@ class Game:
 def _rounded(value: float) -> float:
     """Six digits keep a saved instance short."""
     return float(f"{value:.6g}")
-
-
-Program = RowAdversary  # FORWARD
-Played = PlayedGame  # FORWARD

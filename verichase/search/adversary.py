@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from hypothesis import strategies as st
 
-from verichase.chasing.foreign import Foreign
+from verichase.chasing.algorithm import UserAlgorithm
 from verichase.claims.claim import Claim
 from verichase.core.arithmetic import floats
 from verichase.core.instance import Instance
+from verichase.core.solutions import Plan
 from verichase.core.usercode import user_errors
 from verichase.duality.analysis import Analysis
-from verichase.duality.offline import Plan
 from verichase.formats.instance_json import to_document
 from verichase.generators.game import PlayedGame, RowAdversary, plan_cost, play
 from verichase.search import tuning
@@ -94,7 +94,7 @@ class _AdversarySearch:
                 raise StopDrawing
             self._judge(adversary, self._unrefuted())
 
-        self._budget, bodies = budget, not isinstance(self._target.variant, Foreign)
+        self._budget, bodies = budget, not isinstance(self._target.variant, UserAlgorithm)
         drawn = row_adversaries(st.sampled_from([100, 300]), bodies=bodies)
         explore(drawn, visit, examples=int(budget) // 20 + 1, seed=seed)
 

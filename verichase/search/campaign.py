@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
-from verichase.chasing.whole import Progress
+from verichase.core.progress import Progress
 from verichase.formats.files import PathName
 from verichase.search.adversary import AdversaryShard
 from verichase.search.checkpoint import Checkpoint, ShardRecord

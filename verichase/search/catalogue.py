@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from verichase.claims.claim import Claim
 from verichase.claims.domain import Domain
-from verichase.claims.paper import OTHER_CLAIMS, RUN_CLAIMS
+from verichase.claims.listing import OTHER_CLAIMS, RUN_CLAIMS
 from verichase.core.errors import InputError, quoted, unknown
 
 if TYPE_CHECKING:

@@ -12,21 +12,21 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from verichase.chasing.variant import PAPER, Variant
-from verichase.chasing.whole import chase
+from verichase.chasing.online import chase
 from verichase.claims.constants import proved_ratio
 from verichase.claims.domain import Case, Domain
 from verichase.claims.lower_bound import Parameters, Play
-from verichase.claims.potential.one_step import Step
+from verichase.claims.potential import Step
 from verichase.core import limits, validation
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InconclusiveError, InputError
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind
+from verichase.core.solutions import Plan
 from verichase.duality.analysis import Analysis
-from verichase.duality.offline import Plan
 from verichase.formats import instance_json, json_text
 from verichase.generators.adversaries import Hadamard
+from verichase.paper.choices import PAPER, Variant
 from verichase.search.result import MAX_SHORT_STEPS
 from verichase.strategies import coefficients, epsilons, instances, weights
 

@@ -15,22 +15,23 @@ from pathlib import Path
 
 import gmpy2
 
-from verichase.chasing.foreign import Foreign, chosen
+from verichase.chasing.algorithm import UserAlgorithm, chosen_variant
+from verichase.chasing.online import chase
 from verichase.chasing.run import Run
-from verichase.chasing.variant import Variant
-from verichase.chasing.whole import Progress, chase, silent
-from verichase.claims.guarantee import feasible
+from verichase.claims.guarantee import theorem_1_1_feasible
 from verichase.core import validation
 from verichase.core.arithmetic import Rational, Real, exact
 from verichase.core.errors import InconclusiveError, InputError
 from verichase.core.instance import Instance
+from verichase.core.progress import Progress, silent
 from verichase.core.rows import Kind
 from verichase.core.usercode import user_errors
 from verichase.duality.analysis import Analysis
+from verichase.fast.precise import context, covered, packed
 from verichase.formats.files import PathName, require_writable
 from verichase.formats.instances import save
 from verichase.generators.game import PlanChanges, RowAdversary, plan_cost, play
-from verichase.projection.precise import context, covered, packed
+from verichase.paper.choices import Variant
 from verichase.search.ratio_result import Ratios, WorstRatio
 from verichase.search.result import make_folder
 from verichase.search.shrinking import BudgetExhausted
@@ -73,7 +74,8 @@ def ratio(
     """
     sizes = [validation.whole(each, "d", least=1, most=10_000) for each in _listed(d, "d")]
     slacks = [float(validation.epsilon(each)) for each in _listed(eps, "eps")]
-    steps, variant = validation.whole(steps, "steps", least=10), chosen(None, algorithm, seed)
+    steps = validation.whole(steps, "steps", least=10)
+    variant = chosen_variant(None, algorithm, seed)
     pairs = list(dict.fromkeys(product(sizes, slacks)))
     workers, files = Workers(jobs), {}
     if output is not None:
@@ -107,13 +109,13 @@ def _worst(variant: Variant, steps: int, d: int, eps: float) -> WorstRatio:
         adversary = _Tuner(variant).best(setting)
         instance, plan = play(adversary, variant)
         run = chase(instance, engine="newton", variant=variant)
-    is_users = isinstance(variant, Foreign)
+    is_users = isinstance(variant, UserAlgorithm)
     movement = _users_movement(run) if is_users else papers_movement(instance)
     lower = math.nextafter(float(movement / checked_cost(instance, plan or [])), 0)
     moves = ", ".join(f"{move.kind} {move.size:g}" for move in adversary.moves)
     found = WorstRatio(d, eps, lower, instance, moves)
 
-    if (verdict := feasible.judge(Analysis(run))).status != "holds":
+    if (verdict := theorem_1_1_feasible.judge(Analysis(run))).status != "holds":
         note = f"not feasible at step {verdict.where.get('step')}, so its ratio means nothing"
         return replace(found, status=verdict.status, note=note)
     if lower > (found.theorem if is_users else found.sharper):
@@ -136,7 +138,10 @@ class _Tuner:
             instance, plan = play(adversary, self._variant)
             run = chase(instance, engine="newton", variant=self._variant)
             self._ratios[adversary] = run.upward / float(checked_cost(instance, plan or []))
-            if run.record.own_moves and feasible.evaluate(Analysis(run)).status == "fails":
+            if (
+                run.record.own_moves
+                and theorem_1_1_feasible.evaluate(Analysis(run)).status == "fails"
+            ):
                 self._ratios[adversary] = 1e300  # a row is left unmet, so report this game
             self._lengths[adversary] = len(instance)
             self._budget -= 20 + len(instance)

@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from rich.console import Group, RenderableType
 
-from verichase.chasing.variant import PAPER
+from verichase.claims.claim import Status, exit_code
 from verichase.claims.constants import rho, rho_star
-from verichase.claims.verdict import Status, exit_code
 from verichase.core.errors import unknown
 from verichase.core.instance import Instance
-from verichase.display.result import Result
-from verichase.display.terminal import STYLES, table, text
+from verichase.display.terminal import STYLES, Result, table, text
 from verichase.formats.files import PathName, write_atomically
+from verichase.paper.choices import PAPER
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,12 +9,11 @@ from typing import Any
 
 from rich.console import Group, RenderableType
 
+from verichase.claims.claim import Status, Verdict, exit_code
 from verichase.claims.domain import Case
-from verichase.claims.verdict import Status, Verdict, exit_code
 from verichase.core.errors import InputError
 from verichase.display import wording
-from verichase.display.result import Result
-from verichase.display.terminal import STYLES, table, text
+from verichase.display.terminal import STYLES, Result, table, text
 from verichase.formats import json_text
 from verichase.formats.files import PathName, write_atomically
 

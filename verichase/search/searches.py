@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from verichase.chasing.foreign import chosen
-from verichase.chasing.whole import Progress, silent
+from verichase.chasing.algorithm import chosen_variant
 from verichase.claims.claim import Claim
 from verichase.claims.domain import Case
-from verichase.claims.paper import RUN_CLAIMS
+from verichase.claims.listing import RUN_CLAIMS
 from verichase.core import validation
 from verichase.core.errors import located
 from verichase.core.instance import Instance
+from verichase.core.progress import Progress, silent
 from verichase.core.variants import Overridable
 from verichase.formats import json_text
 from verichase.formats.files import PathName, read_text
@@ -84,7 +84,7 @@ def falsify(
     from verichase.search.shards import Shard
 
     examples, steps, seed = _validated(examples, steps, seed, FALSIFY_STEPS)
-    variant = variant if algorithm is None else chosen(variant, algorithm, seed)
+    variant = variant if algorithm is None else chosen_variant(variant, algorithm, seed)
     if instance is not None:
         # One case need not meet every premise of an application, only those of the named claims.
         named = any(isinstance(each, str | Claim) for each in claims)
@@ -119,7 +119,7 @@ def hunt(
     from verichase.search.shards import HuntingShard
 
     examples, steps, seed = _validated(examples, steps, seed, HUNT_STEPS)
-    variant = variant if algorithm is None else chosen(variant, algorithm, seed)
+    variant = variant if algorithm is None else chosen_variant(variant, algorithm, seed)
     (whole,) = targets([claim], application, variant, strategy)
     campaign = Campaign(seed, Workers(jobs, scheduler), checkpoint, progress)
     findings, count = {}, len(whole.claims)  # the claims of an application share the work

@@ -85,12 +85,12 @@ class EditableInstance:
         n = len(self.weights)
         used = sorted({i for _, terms in self.rows for i in terms})
         if 0 < len(used) < n:
-            yield self._restricted(used)
+            yield self.restricted(used)
         for low, high in chunks(len(self.rows)):
             yield replace(self, rows=self.rows[:low] + self.rows[high:])
         for low, high in chunks(n):
             if high - low < n:
-                yield self._restricted([*range(low), *range(high, n)])
+                yield self.restricted([*range(low), *range(high, n)])
         yield from map(self._merged, range(1, n))
         if any(w != 1 for w in self.weights):
             yield replace(self, weights=[1.0] * n)
@@ -110,9 +110,9 @@ class EditableInstance:
             else (kind, terms)
             for kind, terms in self.rows
         ]
-        return replace(self, rows=rows)._restricted([k for k in range(len(self.weights)) if k != i])
+        return replace(self, rows=rows).restricted([k for k in range(len(self.weights)) if k != i])
 
-    def _restricted(self, kept: list[int]) -> "EditableInstance":
+    def restricted(self, kept: list[int]) -> "EditableInstance":
         """The instance on these coordinates alone."""
         place = {i: k for k, i in enumerate(kept)}
         rows = [

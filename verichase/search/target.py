@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from verichase.chasing.foreign import Foreign
-from verichase.chasing.online import WorkLimitError
-from verichase.claims.claim import Claim
+from verichase.chasing.algorithm import UserAlgorithm
+from verichase.chasing.reduction import WorkLimitError
+from verichase.claims.claim import Claim, Verdict, rechecked
 from verichase.claims.domain import Case, Domain
-from verichase.claims.recheck import rechecked
-from verichase.claims.verdict import Verdict
 from verichase.core.errors import InconclusiveError, InputError, quoted
 from verichase.core.instance import Instance
 from verichase.core.usercode import instance_of, user_errors
@@ -63,7 +61,7 @@ def targets(
     If no claim is given, take all those that should hold and that depend on the variant.
     """
     variant = instance_of(variant)
-    is_algorithm = isinstance(variant, Foreign)
+    is_algorithm = isinstance(variant, UserAlgorithm)
 
     def applies(claim: Claim, domain: Domain) -> bool:
         if is_algorithm:

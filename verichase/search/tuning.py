@@ -133,10 +133,3 @@ def simpler(adversary: RowAdversary) -> Iterator[RowAdversary]:
         for j in range(len(cycle)):
             cycles = (*adversary.cycles[:k], cycle[:j] + cycle[j + 1 :], *adversary.cycles[k + 1 :])
             yield replace(adversary, cycles=tuple(filter(None, cycles)))
-
-
-transplanted = basic_adversaries  # FORWARD
-
-
-def family(adversary: RowAdversary) -> frozenset[str]:  # FORWARD
-    return adversary.kinds

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 from hypothesis import strategies as st
 
-from verichase.chasing.foreign import chosen
-from verichase.chasing.variant import Variant
+from verichase.chasing.algorithm import chosen_variant
 from verichase.core.instance import Instance
 from verichase.generators.game import MAX_ENTRIES, Cycle, RowAdversary, RowMove, play
+from verichase.paper.choices import Variant
 from verichase.strategies.short import rows
 
 _MISSES = [0.1, 0.2, 0.05, 0.02, 0.5]
@@ -86,7 +86,7 @@ def adversaries(
 
     Hypothesis shrinks the adversary behind an instance, towards few steps and simple moves.
     """
-    opponent = chosen(variant, algorithm)
+    opponent = chosen_variant(variant, algorithm)
     lengths = sorted({min(k, max_steps) for k in (10, 30, 100, 300, 1000, max_steps)})
     drawn = row_adversaries(st.sampled_from(lengths), bodies=algorithm is None)
     return drawn.map(lambda adversary: play(adversary, opponent).instance)

@@ -8,10 +8,10 @@ import numpy as np
 from hypothesis import strategies as st
 
 from verichase.chasing.online import Chaser
-from verichase.chasing.variant import PAPER
 from verichase.core.arithmetic import Reals
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row, cover, pack, zero
+from verichase.paper.choices import PAPER
 
 _SIMPLE = (1.0, 2.0, 0.5, 4.0, 0.25, 3.0)
 

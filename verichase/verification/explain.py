@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from verichase.chasing.record import Record
-from verichase.chasing.variant import PAPER
 from verichase.claims.constants import A2, k, rho
 from verichase.core.arithmetic import Real, floats
+from verichase.core.record import Record
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
+from verichase.paper.choices import PAPER
 
 MAX_ROUNDS, MAX_TERMS = 30, 6
 

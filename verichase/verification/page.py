@@ -6,9 +6,8 @@ from functools import partial
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verichase.chasing.run import Run
-from verichase.claims.claim import Claim
+from verichase.claims.claim import Claim, Verdict
 from verichase.claims.constants import proved_ratio
-from verichase.claims.verdict import Verdict
 from verichase.display import wording
 from verichase.display.animation import WIDTH, Animation
 from verichase.display.axes import Panel, Picture, evenly_spaced

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from scipy.special import kl_div
 
 from verichase.chasing.run import Run
-from verichase.chasing.variant import PAPER
 from verichase.claims.constants import k
 from verichase.core.arithmetic import Integers, Reals, floats
 from verichase.core.errors import InputError
@@ -25,7 +24,8 @@ from verichase.display.axes import (
 )
 from verichase.duality.analysis import Analysis
 from verichase.euclidean import Euclidean
-from verichase.projection.newton import NewtonEngine
+from verichase.paper.choices import PAPER
+from verichase.projection import NewtonEngine
 
 MAX_BARS, MAX_LINES = 120, 4
 _COLOURS = (BLUE, ORANGE, GREEN, PINK)

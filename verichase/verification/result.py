@@ -10,10 +10,9 @@ from rich.console import Group, RenderableType
 from verichase.certificate import vipr
 from verichase.certificate.build import Certificate
 from verichase.chasing.run import Run
-from verichase.claims import view
-from verichase.claims.claim import Claim
+from verichase.claims import listing
+from verichase.claims.claim import Claim, Verdict, exit_code
 from verichase.claims.constants import proved_ratio, rho_star
-from verichase.claims.verdict import Verdict, exit_code
 from verichase.core.arithmetic import Array, Reals
 from verichase.core.errors import InputError
 from verichase.core.rows import Kind
@@ -23,7 +22,7 @@ from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import Optimum
 from verichase.formats import trace
 from verichase.formats.files import PathName, write_atomically, write_csv
-from verichase.projection.conic import FALLBACK, tally
+from verichase.projection import FALLBACK, tally
 from verichase.verification import explain
 
 if TYPE_CHECKING:
@@ -133,7 +132,7 @@ class Verification(Result):
             self.analysis,
             title=title,
             status=STATUS[self.exit_code],
-            conclusion=view.conclusion(self.claims.values()),
+            conclusion=listing.conclusion(self.claims.values()),
             facts=self._facts(),
             verdicts=self.claims,
             claims=self.judged,
@@ -173,7 +172,7 @@ class Verification(Result):
         ]
 
     def __rich__(self) -> RenderableType:
-        return Group(table((), self._facts()), "", view.verdicts(self.claims.values()))
+        return Group(table((), self._facts()), "", listing.verdicts(self.claims.values()))
 
     def __repr__(self) -> str:
         return (

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from verichase.chasing.feasibility import require_feasible
-from verichase.chasing.online import MAX_PROJECTIONS
+from verichase.chasing.online import chase
+from verichase.chasing.reduction import MAX_PROJECTIONS
 from verichase.chasing.run import Run
-from verichase.chasing.variant import PAPER, Variant
-from verichase.chasing.whole import Progress, chase, silent
-from verichase.claims.claim import Claim
-from verichase.claims.paper import RUN_CLAIMS
-from verichase.claims.verdict import Verdict
+from verichase.claims.claim import Claim, Verdict
+from verichase.claims.listing import RUN_CLAIMS
 from verichase.core.errors import InputError, quoted
 from verichase.core.instance import Instance
+from verichase.core.progress import Progress, silent
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import TIME_LIMIT, checked_time_limit
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
+from verichase.paper.choices import PAPER, Variant
 from verichase.projection import EngineChoice
 from verichase.verification.result import Verification
 

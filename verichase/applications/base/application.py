@@ -11,7 +11,7 @@ from verichase.applications.base.claims import lazy_claims, solutions_are_valid
 from verichase.applications.base.follower import Follower
 from verichase.applications.base.parts import Body, Choices, Options, Rounding, Settings, Solver
 from verichase.applications.base.problem import Problem
-from verichase.chasing.online import MAX_PROJECTIONS
+from verichase.chasing.reduction import MAX_PROJECTIONS
 from verichase.claims.claim import Claim, claim
 from verichase.core import validation
 from verichase.core.arithmetic import Reals

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from verichase.chasing.record import Record
 from verichase.chasing.run import Run
-from verichase.claims.verdict import Status
+from verichase.claims.claim import Status
+from verichase.core.record import Record
 from verichase.core.rows import Kind
 from verichase.display.wording import counted
-from verichase.projection import Projection
-from verichase.projection.conic import ACCEPTED_RESIDUAL, ConicEngine
+from verichase.projection import ACCEPTED_RESIDUAL, ConicEngine, Projection
 
 SAMPLE = 10  # of each kind of row
 
@@ -61,5 +60,5 @@ def _solve_again(record: Record, t: int) -> Projection | None:
     entries, eps = record.entries(t), record.eps
     x, coef, w = record.before[entries], record.coef[entries], record.weights[record.index[entries]]
     if record.kind[t] == Kind.COVER:
-        return ConicEngine().unpolished_cover(x, coef, w, eps / (4 * len(coef) * coef), 1)
-    return ConicEngine().unpolished_pack(x, coef, w, 1 + eps)
+        return ConicEngine().unpolished(Kind.COVER, x, coef, w, eps / (4 * len(coef) * coef), 1)
+    return ConicEngine().unpolished(Kind.PACK, x, coef, w, 0 * x, 1 + eps)

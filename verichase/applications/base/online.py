@@ -34,11 +34,11 @@ from verichase.applications.base.problem import Change, Problem, Since
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.applications.base.witness import is_about_optimum
 from verichase.chasing.online import BodyChaser
-from verichase.chasing.whole import Progress, silent
 from verichase.core import validation
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import EmptyBodyError, InconclusiveError, InputError
 from verichase.core.instance import rows_of
+from verichase.core.progress import Progress, silent
 from verichase.core.rows import Row
 from verichase.core.usercode import keywords, returned
 from verichase.core.variants import overridden

@@ -14,8 +14,8 @@ from verichase.applications.base.audit import Audit
 from verichase.applications.base.history import History
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series, SolutionSeries
-from verichase.claims import view
-from verichase.claims.verdict import Verdict, exit_code
+from verichase.claims.claim import Verdict, exit_code
+from verichase.claims.listing import conclusion, verdicts
 from verichase.core.arithmetic import Integers, Reals, nine_digits
 from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
@@ -132,7 +132,7 @@ class ApplicationResult(Result):
             self.verification.analysis,
             title=title or self.problem,
             status=STATUS[self.exit_code],
-            conclusion=f"{view.conclusion(self.claims.values())} {self._audit_warning()}".strip(),
+            conclusion=f"{conclusion(self.claims.values())} {self._audit_warning()}".strip(),
             facts=self._facts(),
             verdicts=self.claims,
             claims=(*self.verification.judged, *own),
@@ -220,7 +220,7 @@ class ApplicationResult(Result):
             "",
             self._over_time(),
             "",
-            view.verdicts(self.claims.values()),
+            verdicts(self.claims.values()),
         ]
         if trouble := self._audit_warning():
             parts.append(text(trouble, STYLES["fails"]))

@@ -14,9 +14,9 @@ from verichase.applications.base.online import UpdateLoop
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
-from verichase.chasing.whole import Progress, silent
 from verichase.core import compiled, validation
 from verichase.core.errors import InconclusiveError, InputError, located, quoted, unknown
+from verichase.core.progress import Progress, silent
 from verichase.duality.optimum import checked_time_limit
 from verichase.formats.files import PathName
 from verichase.formats.frames import is_data_object

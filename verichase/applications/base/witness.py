@@ -17,7 +17,7 @@ from verichase.claims.claim import Check, Claim
 from verichase.claims.comparison import Comparison, true
 from verichase.core.arithmetic import TOLERANCE, Integers, Reals
 from verichase.core.rows import Kind
-from verichase.core.table import Matrix
+from verichase.core.table import RowMatrix
 
 LP_TOLERANCE = 3e-7
 """How far, relatively, the OPTᵗ of a linear program may be from the true optimum."""
@@ -99,7 +99,7 @@ class ActiveRows(NamedTuple):
     covering: Reals  # the value of each covering row at the random point
     packing: Reals
     zeros: Integers  # the coordinates that a row holds at 0
-    arrived: Matrix  # the rows that this update brought
+    arrived: RowMatrix  # the rows that this update brought
 
 
 def random_point(history: History[Problem]) -> Reals:

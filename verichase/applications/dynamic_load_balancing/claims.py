@@ -45,7 +45,7 @@ from verichase.applications.dynamic_load_balancing.blocks import Partition, norm
 from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
 from verichase.applications.dynamic_load_balancing.rounding import ScheduleChoices, SlotScheme
 from verichase.applications.dynamic_load_balancing.witness import MIP_TOLERANCE
-from verichase.claims.claim import claim
+from verichase.claims.claim import claim, false_as_printed
 from verichase.claims.comparison import Comparison, at_most, true
 from verichase.core.arithmetic import TOLERANCE, Reals, exact, floats
 
@@ -400,6 +400,7 @@ def corollary_4_6_recourse(history: Schedules) -> Iterator[Comparison]:
 # This is false as the paper prints it. docs/errata-applications.md has the repair.
 
 
+@false_as_printed
 @_in_section(
     "corollary-4.6-as-printed", "Rec ≤ O(ε⁻⁵ log(1/ε) log n log(r/ε)) OPT, which is 0 at ε = 1"
 )

@@ -48,7 +48,7 @@ from verichase.applications.base.witness import (
 from verichase.applications.dynamic_matching import witness
 from verichase.applications.dynamic_matching.problem import NAME
 from verichase.applications.dynamic_matching.rounding import MatchingChoices, ShortPathMatching
-from verichase.claims.claim import claim
+from verichase.claims.claim import claim, false_as_printed
 from verichase.claims.comparison import Comparison, equal
 from verichase.core.arithmetic import Reals
 
@@ -364,6 +364,7 @@ class OneAugmentation(MatchingChoices):
         return range(1)
 
 
+@false_as_printed
 @_in_appendix("eq-C.9-as-printed", "If Gᵗ has an edge, then n^(−α−1) ≤ δ |xᵗ|")
 def eq_c_9_as_printed(history: Matchings) -> Comparison:
     """A point of (4.3) is not 0 where the graph has an edge, since β > 0."""
@@ -371,6 +372,7 @@ def eq_c_9_as_printed(history: Matchings) -> Comparison:
     return each_step((size > 0) * inverse_power(history, 1), history.settings.delta * size)
 
 
+@false_as_printed
 @_in_appendix(
     "lemma-C.2-as-printed",
     "One augmentation after an update of H leaves no short augmenting path (here: of one edge)",

@@ -12,9 +12,9 @@ import numpy as np
 from verichase.applications.base.parts import Body, KeyedRows, Solved, budget_row, raise_to_one, row
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_set_cover.problem import Universe
-from verichase.chasing.variant import PAPER
 from verichase.core.arithmetic import Reals
 from verichase.core.rows import Kind, Row
+from verichase.paper.choices import PAPER
 
 FEW_SETS = 2000
 """With at most this many sets, the row of the cost is stated at every update."""

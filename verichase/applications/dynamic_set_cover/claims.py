@@ -38,7 +38,7 @@ from verichase.applications.base.witness import (
 from verichase.applications.dynamic_set_cover import witness
 from verichase.applications.dynamic_set_cover.body import FEW_SETS
 from verichase.applications.dynamic_set_cover.problem import NAME, Universe
-from verichase.claims.claim import claim
+from verichase.claims.claim import claim, false_as_printed
 from verichase.claims.comparison import Comparison, at_most, equal
 from verichase.core.arithmetic import TOLERANCE
 
@@ -301,6 +301,7 @@ def lazy_subset(history: Covers) -> Comparison:
 # These are false as the paper prints them. docs/errata-applications.md has the repairs.
 
 
+@false_as_printed
 @_in_section("eq-4.2-as-printed", "E c(Sᵗ) ≤ O(α log n) c·xᵗ, which is 0 at n = 1")
 def eq_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
     """No cover of one element is cheaper than its cheapest set, so that bounds the mean."""
@@ -310,6 +311,7 @@ def eq_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
         yield each_step(np.array(least), 0)
 
 
+@false_as_printed
 @_in_section("corollary-4.2-as-printed", "Rec ≤ O(f log f) OPT, which is 0 at f = 1")
 def corollary_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
     by_threshold = history.settings.rounding == "threshold"

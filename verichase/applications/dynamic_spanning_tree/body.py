@@ -14,9 +14,9 @@ from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_spanning_tree.cuts import CutFinder
 from verichase.applications.dynamic_spanning_tree.optimum import minimum_forest
 from verichase.applications.dynamic_spanning_tree.witness import least_cut
-from verichase.chasing.variant import PAPER
 from verichase.core.arithmetic import Reals
 from verichase.core.rows import Kind, Row
+from verichase.paper.choices import PAPER
 
 
 class ForestBody(Body[DynamicGraph]):

@@ -46,7 +46,7 @@ from verichase.applications.dynamic_spanning_tree import witness
 from verichase.applications.dynamic_spanning_tree.problem import NAME
 from verichase.applications.dynamic_spanning_tree.rounding import ExchangeForest, ForestChoices
 from verichase.applications.dynamic_spanning_tree.witness import minimum_forests
-from verichase.claims.claim import claim
+from verichase.claims.claim import claim, false_as_printed
 from verichase.claims.comparison import Comparison, at_most, equal, true
 from verichase.core.arithmetic import TOLERANCE, Reals
 from verichase.core.rows import Kind
@@ -225,7 +225,7 @@ def lemma_d_1_recourse(history: Trees) -> Iterator[Comparison]:
 
 @_in_appendix(
     "lemma-D.2",
-    "Dropping the dearest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ",
+    "Dropping the costliest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ",
 )
 def lemma_d_2(history: Trees) -> Iterator[Comparison]:
     yield solution_is_in_stabilizer(history)
@@ -302,6 +302,7 @@ def _is_simple(graph: DynamicGraph, now: Moment) -> bool:
     return sum(len(pair) == 2 for pair in pairs) == len(now.live)
 
 
+@false_as_printed
 @_in_appendix(
     "lemma-D.2-as-printed",
     "Dropping the cheapest edge of each new cycle keeps Tᵗ a minimum spanning tree",
@@ -314,6 +315,7 @@ def lemma_d_2_as_printed(history: Trees) -> Iterator[Comparison]:
         yield at_most(cost, minimum_forests(history).stabilizer_cost[now.t], where=at_step(now.t))
 
 
+@false_as_printed
 @_in_appendix(
     "claim-D.3-as-printed",
     "With weights (1 + δ) xₑ/rₑ, the graph Z costs more than (1 + δ) c·xᵗ with probability at "

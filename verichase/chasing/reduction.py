@@ -1,0 +1,136 @@
+"""Appendices A and F as an object: the rows that still hold, the box, and the reported points."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from verichase.chasing import forms
+from verichase.chasing.algorithm import start
+from verichase.chasing.feasibility import require_point
+from verichase.chasing.path import Reporter
+from verichase.core import validation
+from verichase.core.arithmetic import Integers, Reals, floats
+from verichase.core.engine import Engine
+from verichase.core.errors import InconclusiveError, InputError
+from verichase.core.instance import Step, checked_rows
+from verichase.core.rows import Kind, Row
+from verichase.core.sparse import Buffer
+from verichase.core.table import TableBuilder
+from verichase.core.variants import fresh
+from verichase.paper.choices import Variant
+
+MAX_PROJECTIONS = 100_000
+
+# An empty body would take projections for ever. So after this many, and again at each doubling, we
+# look for a proof that it is empty.
+_PATIENCE = 1024
+
+Oracle = Callable[[Reals], Step | None]
+
+
+class WorkLimitError(InconclusiveError):
+    """A body needs more projections than are allowed."""
+
+
+class Reduction:
+    """Chases bodies by feeding their violated rows to `algorithm`, which is that of Section 3."""
+
+    def __init__(
+        self, delta: float, engine: Engine, variant: Variant, max_projections: int
+    ) -> None:
+        self._delta, self._variant = delta, fresh(variant)  # Section 3 has a copy of its own
+        self._max_projections = validation.whole(max_projections, "max_projections", least=1)
+        self.algorithm = start(np.empty(0), self._variant.inner_eps(delta), engine, variant)
+        self.reporter = Reporter(delta, self._variant)
+        self.table, self.steps = TableBuilder(), 0
+        self.written_box: list[float] = []  # with every digit that the user gave
+        self._box, self._live = Buffer(float), np.empty(0, dtype=int)
+        self._bodies = forms.Bodies(self.algorithm, delta, self._variant)
+
+    def add_coordinates(self, weights: Reals, box: list[float] | None = None) -> None:
+        bounds = [math.inf] * len(weights) if box is None else box
+        self.algorithm.add_coordinates(weights)
+        self.reporter.add_coordinates(len(weights))
+        self._box.extend(bounds)
+        self.written_box += bounds
+
+    def step(self, rows: Step, oracle: Oracle | None = None, drop: Iterable[int] = ()) -> None:
+        """Move into the next body, and report a point. The arguments are `BodyChaser.step`'s."""
+        dropped = np.array([validation.whole(j, "a row to drop") for j in drop], dtype=int)
+        live, rounds = self._lasting_rows(dropped), len(self.algorithm.recorder)
+        with self.algorithm.undone_on_error(self.table):
+            live = self._admit(live, checked_rows(rows, self.steps, self._box.size))
+            first, known = len(self.algorithm.recorder), set[object]()
+            self._reach(live, first)
+            while oracle and (found := self._ask(oracle, known)):
+                live = self._admit(live, found)
+                self._reach(live, first)
+            moved = self.algorithm.moved_since(rounds)
+            self.reporter.report(self.algorithm.x, self._box.values, moved)
+        self.table.end(dropped, self.steps)
+        self._live, self.steps = live, self.steps + 1
+
+    def _lasting_rows(self, dropped: Integers) -> Integers:
+        """The numbers of the earlier rows that belong to the next body too."""
+        live = self._live[self.table.view().stop[self._live] > self.steps]
+        if not len(dropped):
+            return live
+        position = np.searchsorted(live, dropped)
+        if len(absent := dropped[np.append(live, -1)[position] != dropped]):
+            raise InputError(f"step {self.steps}: cannot drop row {absent[0]}: it is not live")
+        return np.delete(live, position)
+
+    def _admit(self, live: Integers, rows: list[Row]) -> Integers:
+        """Add rows to the body. A zero row is fed at once."""
+        numbers = [self.table.add(row, self.steps) for row in rows]
+        for j, row in zip(numbers, rows, strict=True):
+            if row.kind == Kind.ZERO:
+                self.algorithm.feed(row, step=self.steps, source=j)
+        return np.concatenate((live, np.array(numbers, dtype=int)))
+
+    def _reach(self, live: Integers, first: int) -> None:
+        """Feed violated rows until none is left. This step's projections began at round `first`."""
+        algorithm, table, box = self.algorithm, self.table.view(), self._box.values
+
+        def projections() -> int:
+            return len(algorithm.recorder) - first
+
+        def room() -> int:
+            return pause - projections()
+
+        pause = self._next_pause(projections())
+        for source, row in self._bodies.violated_rows(table, live, box, self.steps, room):
+            if projections() >= pause or not len(row.index):
+                require_point(table, live, self.written_box)
+                pause = self._next_pause(projections() + 1)
+            if projections() >= self._max_projections:
+                raise WorkLimitError(
+                    f"step {self.steps}: the body is not reached after {projections():,} "
+                    "projections; raise --max-projections (max_projections=) or eps"
+                )
+            if not len(row.index) or not algorithm.feed(row, step=self.steps, source=source):
+                raise InconclusiveError(
+                    f"step {self.steps}: a violated row is too close to its level to be fixed "
+                    "in floating point; raise eps"
+                )
+
+    def _next_pause(self, projections: int) -> int:
+        """The next count of projections at which to ask whether the body is empty."""
+        power_of_two = 1 << (projections - 1).bit_length()
+        return min(max(_PATIENCE, power_of_two), self._max_projections)
+
+    def _ask(self, oracle: Oracle, known: set[object]) -> list[Row]:
+        """The oracle's rows that are not yet `known` in this step."""
+        variant, x = self._variant, floats(self.algorithm.x).copy()
+        # Before Appendix A's scaling, both kinds of row are allowed the same violation.
+        point = variant.report(x, self._box.frozen(), self._delta)
+        answer = oracle(point * (1 - variant.margin(self._delta)))
+        found = []
+        for row in checked_rows(() if answer is None else answer, self.steps, len(x)):
+            key = (row.kind, row.index.tobytes(), row.coef.tobytes(), row.rhs)
+            if key not in known:
+                known.add(key)
+                found.append(replace(row, lasts=1))
+        return found

@@ -1,4 +1,0 @@
-# FORWARD: this whole module
-from verichase.display.terminal import STATUS, Result
-
-__all__ = ["STATUS", "Result"]

@@ -1,4 +1,0 @@
-# FORWARD
-from verichase.search.shrinking import EditableInstance as Draft
-
-__all__ = ["Draft"]

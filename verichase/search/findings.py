@@ -1,4 +1,0 @@
-# FORWARD
-from verichase.search.result import Finding
-
-__all__ = ["Finding"]

@@ -1,4 +1,0 @@
-# FORWARD
-from verichase.search.ratio_result import picture
-
-__all__ = ["picture"]

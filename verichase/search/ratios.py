@@ -1,4 +1,0 @@
-# FORWARD
-from verichase.search.ratio_result import Ratios
-
-__all__ = ["Ratios"]

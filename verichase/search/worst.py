@@ -1,4 +1,0 @@
-# FORWARD
-from verichase.search.ratio import ratio
-
-__all__ = ["ratio"]
