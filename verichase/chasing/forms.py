@@ -32,6 +32,10 @@ from verichase.projection import PreciseEngine
 SMALL = 300
 """Work is small if `paper` goes round its loops at most this often, which takes milliseconds."""
 
+# A step that a compiled loop could take counts as this many loops. The compiled one is almost free,
+# and a search makes thousands of short runs.
+_COMPILABLE_STEP = 30
+
 _ROWS = 2**15  # that one compiled call feeds, so that progress is shown between calls
 
 _PAPERS_CHOICES, _NEWTONS_METHODS = dict(vars(Variant)), dict(vars(NewtonEngine))
@@ -78,7 +82,7 @@ def engine_for(engine: Engine, entries: int) -> Engine:
 
 def feed_compiled(algorithm: Running, rows: RowTable) -> None:
     """If the instance is large, feed many of its next rows in one compiled loop."""
-    if algorithm.can_compile and not is_small(len(rows)):
+    if algorithm.can_compile and not is_small(_COMPILABLE_STEP * len(rows)):
         first = len(algorithm.recorder)
         steps = rows.first[first : first + _ROWS]
         fast_halfspaces.feed_rows(steps, first, rows.arrays, _arrays(algorithm))
@@ -124,8 +128,8 @@ class Bodies:
             yield found
 
     def _is_still_small(self, live: Integers, box: Reals) -> bool:
-        """Count one more pass over the body's rows."""
-        self._loops += len(live)
+        """Count one more pass over the body's rows, and the step that follows it."""
+        self._loops += len(live) + _COMPILABLE_STEP * self._algorithm.can_compile
         return is_small(self._loops, len(box))
 
     def _point(self) -> Reals:
