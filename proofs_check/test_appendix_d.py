@@ -33,7 +33,7 @@ def test_the_fallback_happens_as_often_as_gamma_fails():
     failure = 0.4**3 + 3 * 0.6 * 0.4**2
     assert [end[-1] for end in failure_probability(runs[0])] == pytest.approx([failure, failure])
     assert_frequency((run.entries[-1].fell_back for run in runs), failure)
-    assert not any(entry.fault for run in runs for entry in run.entries)
+    assert not any(entry.paper.fault for run in runs for entry in run.entries)
 
     # In the last update two edges fall from p = 1 to 0.6, and the third rises from 0.
     assert sample_recourse(runs[0])[-1] == pytest.approx(0.4 + 0.4 + 0.6)

@@ -37,21 +37,21 @@ def test_a_tracker_finds_every_fault_and_the_rounded_exact_sum(steps):
         if mend:  # so that the next update begins from a cover
             solution |= {universe.sets_of[u][0] for u in universe.live}
         tracker.update(change, solution)
-        assert bool(tracker.fault) == any(
+        assert bool(tracker.last.fault) == any(
             solution.isdisjoint(universe.sets_of[u]) for u in universe.live
         )
-        assert tracker.fault == cover_fault(universe, solution)
-        assert tracker.value == float(sum(Fraction(universe.cost.values[i]) for i in solution))
+        assert tracker.last.fault == cover_fault(universe, solution)
+        assert tracker.last.value == float(sum(Fraction(universe.cost.values[i]) for i in solution))
 
 
 def test_a_tracker_sees_a_new_cost_that_the_change_does_not_mention():
     universe = Universe(costs={"a": 2})
     tracker = SolutionTracker(universe, cover_fault)
     tracker.update(universe.insert(1, ["a"]), {0})
-    assert tracker.value == 2
+    assert tracker.last.value == 2
     universe.cost.values[0] = 5
     tracker.update(Change(), {0})
-    assert tracker.value == 5
+    assert tracker.last.value == 5
 
 
 def test_a_tracker_asks_a_problem_that_has_its_own_value():
@@ -62,7 +62,7 @@ def test_a_tracker_asks_a_problem_that_has_its_own_value():
     problem = Squared()
     tracker = SolutionTracker(problem, cover_fault)
     tracker.update(problem.insert(1, ["a", "b"]), {0, 1})
-    assert tracker.value == 4
+    assert tracker.last.value == 4
 
 
 def whole_greedy(live, costs, order):
@@ -95,7 +95,7 @@ def test_components_that_merge_and_split_have_the_lp_and_the_greedy_cover_of_the
         optimum = linprog(list(costs.values()), rows, [-1] * len(live) + [0]).fun
         assert online.optimum == pytest.approx(optimum, rel=1e-8, abs=1e-12)
         greedy.append(math.fsum(costs[i] for i in whole_greedy(live, costs, order)))
-    assert online._loop.history().series("scratch_value").tolist() == greedy
+    assert online._loop.history().solution("scratch").value.tolist() == greedy
 
 
 TRIANGLE = [("insert", k, [k, (k + 1) % 3]) for k in range(3)]  # its LP optimum is 3/2

@@ -117,7 +117,7 @@ def inverse_power(history: History[Problem], plus: int = 0) -> float:
 
 
 def solutions_are_valid(history: History[Problem]) -> Comparison:
-    return no_faults([entry.fault for entry in history.entries])
+    return no_faults(history.solution("paper").faults)
 
 
 def thresholds_match(history: History[Problem], redrawn: Reals) -> Comparison:
@@ -198,39 +198,35 @@ def lazy_claims(name: str, maximises: bool) -> tuple[Claim, ...]:
     return (
         stated(f"{name}.lazy.valid", "The lazy solution Lᵗ is valid")(_lazy_valid),
         stated(f"{name}.lazy.recourse", recourse)(_lazy_recourse),
-        stated(f"{name}.lazy.value", f"value(Lᵗ) {value}")(_lazy_gain if maximises else _lazy_cost),
+        stated(f"{name}.lazy.value", f"value(Lᵗ) {value}")(partial(_lazy_value, maximises)),
     )
 
 
 def _lazy_valid(history: History[Problem]) -> Comparison:
-    return no_faults([entry.lazy.fault for entry in history.entries])
+    return no_faults(history.solution("lazy").faults)
 
 
 def _lazy_recourse(history: History[Problem]) -> Iterator[Comparison]:
     apart, agrees, behind = set[int](), [], []  # `apart` is Lᵗ ⊕ Tᵗ
     for entry in history.entries:
-        apart ^= {*entry.lazy.toggled} ^ entry.toggled.solution
+        apart ^= entry.lazy.toggled ^ entry.paper.toggled
         agrees.append(apart.isdisjoint(entry.lazy.toggled))
         behind.append(history.problem.recourse(apart))
     yield true(np.array(agrees, dtype=bool), where=at_step)
-    yield each_step(history.lazy_recourse.cumsum() + behind, history.recourse().cumsum())
+    lazy = history.solution("lazy")
+    yield each_step(lazy.recourse.cumsum() + behind, history.recourse().cumsum())
 
 
-def _target(history: History[Problem]) -> Reals:
-    """β · OPTᵗ. Prescribed points come with no OPTᵗ, and then the value of Tᵗ takes its place."""
-    if history.analysis:
-        return history.settings.beta * history.series("optimum")
-    return history.series("value")
-
-
-def _lazy_cost(history: History[Problem]) -> Comparison:
-    return each_step(history.lazy_value, np.maximum(history.series("value"), _target(history)))
-
-
-def _lazy_gain(history: History[Problem]) -> Comparison:
-    return each_step(np.minimum(history.series("value"), _target(history)), history.lazy_value)
+def _lazy_value(maximises: bool, history: History[Problem]) -> Comparison:
+    """Prescribed points come with no OPTᵗ, and then Lᵗ is held to the value of Tᵗ alone."""
+    paper, lazy = history.series("value"), history.solution("lazy").value
+    target = history.settings.beta * history.series("optimum") if history.analysis else paper
+    if maximises:
+        return each_step(np.minimum(paper, target), lazy)
+    return each_step(lazy, np.maximum(paper, target))
 
 
 def lazy_value_is_a_share(history: History[Problem]) -> Comparison:
     """value(Lᵗ) ≥ β value(Tᵗ), which carries a bound on the mean of the one over to the other."""
-    return each_step(history.settings.beta * history.series("value"), history.lazy_value)
+    share = history.settings.beta * history.series("value")
+    return each_step(share, history.solution("lazy").value)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import MappingProxyType
-from typing import Any, Generic, NamedTuple, NoReturn, TypeVar, cast
+from typing import Any, Generic, Literal, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from verichase.duality.analysis import Analysis
 from verichase.formats.updates import Positions
 
 P = TypeVar("P", bound=Problem, covariant=True)
-T = TypeVar("T")
 
 
 class Difference(NamedTuple):
@@ -42,38 +41,43 @@ def difference(old: Reals, new: Reals) -> Difference:
     return Difference(read_only(moved), read_only(floats(new[moved])))
 
 
-class LazyEntry(NamedTuple):
-    """What the lazy follower did at one update."""
+class SolutionEntry(NamedTuple):
+    """What one update did to a solution. To toggle a coordinate is to add it, or to remove it."""
 
-    toggled: tuple[int, ...]
-    value: float
-    fault: str
+    toggled: frozenset[int] = frozenset()
+    value: float = 0.0
+    fault: str | None = None  # what the validator found wrong, or ""; None if it was not asked
+
+
+class SolutionSeries(NamedTuple):
+    """A solution's entries as columns, with the recourse of each update."""
+
+    toggled: tuple[frozenset[int], ...]
+    value: Reals
+    faults: tuple[str | None, ...]
+    recourse: Integers
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Entry:
-    """What one update changed.
-
-    `toggled`, `fault` and `value` are about the paper's solution, even where the lazy one is
-    reported. To toggle a coordinate is to add it to a set, or to remove it.
-    """
+    """What one update changed."""
 
     change: Change
     dimension: int  # how many coordinates there are so far
     moved: Integers  # the coordinates of x that changed
     to: Reals  # their new values
-    toggled: Choice
+    toggled: Choice  # in each of the rounding's sets
     fell_back: bool
-    fault: str  # what the validator found, if anything
-    value: float
     optimum: float
-    lazy: LazyEntry
-    scratch_toggled: tuple[int, ...]
-    scratch_value: float
-    scratch_recourse: int
-    scratch_fault: str | None  # None if there is no solution from scratch
     primal: Difference  # the solver's witness
     dual: Difference
+    paper: SolutionEntry  # the rounding's solution
+    lazy: SolutionEntry  # its lazy follower
+    scratch: SolutionEntry  # the solver's solution, if it gives one
+
+    @property
+    def value(self) -> float:
+        return self.paper.value
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -160,20 +164,15 @@ class History(Generic[P]):
         counts = [self.problem.recourse(getattr(entry.toggled, of)) for entry in self.entries]
         return read_only(np.array(counts, dtype=int))
 
+    def solution(self, name: Literal["paper", "lazy", "scratch"]) -> SolutionSeries:
+        entries: list[SolutionEntry] = [getattr(entry, name) for entry in self.entries]
+        toggled, values, faults = zip(*entries, strict=True) if entries else ((), (), ())
+        recourse = np.array([self.problem.recourse(each) for each in toggled], dtype=int)
+        return SolutionSeries(toggled, read_only(np.array(values, float)), faults, recourse)
+
     def ever_chosen(self) -> list[int]:
         """The coordinates that the paper's solution, or that from scratch, held at some time."""
-        toggled = (each for e in self.entries for each in (e.toggled.solution, e.scratch_toggled))
-        return sorted(set[int]().union(*toggled))
-
-    @cached_property
-    def lazy_recourse(self) -> Integers:
-        """At each update, the recourse of the lazy follower."""
-        counts = [self.problem.recourse(entry.lazy.toggled) for entry in self.entries]
-        return read_only(np.array(counts, dtype=int))
-
-    @cached_property
-    def lazy_value(self) -> Reals:
-        return read_only(np.array([entry.lazy.value for entry in self.entries], dtype=float))
+        return sorted({i for e in self.entries for i in e.paper.toggled | e.scratch.toggled})
 
     @cached_property
     def movement(self) -> Reals:
@@ -187,32 +186,28 @@ class History(Generic[P]):
         return read_only(np.array([(now.cost * now.x).sum() for now in self]))
 
 
-def read_only_copy(value: T) -> T:
+def read_only_copy(value: Any) -> Any:
     """A copy of a problem, or of arrays, lists, sets and dicts at any depth, that refuses writes.
 
     An object of any other class is shared as it is.
     """
-    return cast(T, _read_only_copy(value))
-
-
-def _read_only_copy(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return read_only(value.copy())
     if isinstance(value, set):
         return frozenset(value)
     if isinstance(value, tuple):
-        return getattr(value, "_make", tuple)(map(_read_only_copy, value))
+        return getattr(value, "_make", tuple)(map(read_only_copy, value))
     if isinstance(value, list):
-        return _ReadOnlyList(map(_read_only_copy, value))
+        return _ReadOnlyList(map(read_only_copy, value))
     if isinstance(value, dict):
         copied = copy.copy(value)  # so that a Counter still counts 0 for a missing key
         for key, each in value.items():
-            copied[key] = _read_only_copy(each)
+            copied[key] = read_only_copy(each)
         return MappingProxyType(copied)
     if isinstance(value, Problem | Buffer):
         kind: type = type(value)
         instance: Any = object.__new__(_read_only_class(kind))
-        vars(instance).update({name: _read_only_copy(each) for name, each in vars(value).items()})
+        vars(instance).update({name: read_only_copy(each) for name, each in vars(value).items()})
         return instance
     return value
 

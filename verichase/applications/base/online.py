@@ -25,7 +25,7 @@ from verichase.applications.base.history import (
     Difference,
     Entry,
     History,
-    LazyEntry,
+    SolutionEntry,
     difference,
     read_only_copy,
 )
@@ -72,7 +72,7 @@ class Online:
     @property
     def value(self) -> float:
         """The solution's cost, size or makespan."""
-        return self._loop.reported.value
+        return self._loop.reported.last.value
 
     @property
     def optimum(self) -> float:
@@ -199,12 +199,10 @@ class UpdateLoop:
 
     def _record(self, change: Change, step: Difference, choice: Choice, solved: Solved) -> None:
         """Validate the paper's solution, the lazy one and that from scratch, and add an Entry."""
-        paper, lazy, scratch = self._paper, self._lazy, self._scratch
-        paper.update(change, choice.solution)
-        lazy.update(change, self._follow(change, solved), like=paper)
-        has_scratch = self.application.from_scratch and self._prescribed is None
-        if has_scratch:
-            scratch.update(change, solved.scratch)
+        paper = self._paper.update(change, choice.solution)
+        lazy = self._lazy.update(change, self._follow(change, solved), like=self._paper)
+        if self.application.from_scratch and self._prescribed is None:
+            self._scratch.update(change, solved.scratch)
         entry = Entry(
             change=change,
             dimension=self.problem.dimension,
@@ -212,30 +210,25 @@ class UpdateLoop:
             to=step.to,
             toggled=Choice(paper.toggled, *map(_toggled, choice[1:], self.choice[1:])),
             fell_back=self._rounding.fell_back,
-            fault=paper.fault,
-            value=paper.value,
             optimum=solved.optimum,
-            lazy=LazyEntry(tuple(lazy.toggled), lazy.value, lazy.fault),
-            scratch_toggled=tuple(scratch.toggled),
-            scratch_value=scratch.value,
-            scratch_recourse=self.problem.recourse(scratch.toggled),
-            scratch_fault=scratch.fault if has_scratch else None,
             primal=difference(self.solved.primal, solved.primal),
             dual=difference(self.solved.dual, solved.dual),
+            paper=paper,
+            lazy=lazy,
+            scratch=self._scratch.last,
         )
         self.entries.append(entry)
-        self.recourse += self.problem.recourse(self.reported.toggled)
+        self.recourse += self.problem.recourse(self.reported.last.toggled)
 
     def _follow(self, change: Change, solved: Solved) -> Set[int]:
         """The lazy solution Lᵗ. It may be as bad as the worse of the paper's and β · OPTᵗ."""
-        paper = self._paper
-        if paper.fault or self._lazy.fault:
-            return paper.solution  # a follower needs valid solutions to work from
-        bound, worse = paper.value, min if self.application.maximises else max
+        paper, (toggled, bound, fault) = self._paper.solution, self._paper.last
+        if fault or self._lazy.last.fault:
+            return paper  # a follower needs valid solutions to work from
         if self._prescribed is None:  # prescribed points come with no OPTᵗ
+            worse = min if self.application.maximises else max
             bound = worse(bound, self._settings.beta * solved.optimum)
-        lead = Lead(change, paper.solution, paper.toggled, bound)
-        return self._follower.step(self._lazy.solution, lead)
+        return self._follower.step(self._lazy.solution, Lead(change, paper, toggled, bound))
 
     def _require_uninterrupted(self) -> None:
         if self.interrupted:
@@ -300,25 +293,25 @@ class SolutionTracker:
     def __init__(self, problem: Problem, validator: Callable[..., str]) -> None:
         self._problem, self._validator = problem, validator
         self._is_sum = not overridden(problem, _PROBLEM_METHODS, "value")
-        self._takes_since, self._was_valid = "since" in keywords(validator), False
+        self._takes_since = "since" in keywords(validator)
         self._cost, self._sum = np.zeros(0), Fraction(0)  # exact, so it rounds as `value` does
-        self.solution = self.toggled = frozenset[int]()
-        self.value, self.fault = 0.0, ""
+        self.solution, self.last = frozenset[int](), SolutionEntry()
 
     def update(
         self, change: Change, chosen: Set[int], like: "SolutionTracker | None" = None
-    ) -> None:
+    ) -> SolutionEntry:
         """Take the solution after this change. If `like` has the same, reuse its verdict."""
         solution = frozenset(chosen)
         toggled = _toggled(solution, self.solution)
         if like and like.solution == solution:
-            self.fault = like.fault
-        elif self._takes_since and self._was_valid:
-            self.fault = self._validator(self._problem, solution, since=Since(change, toggled))
+            fault = like.last.fault
+        elif self._takes_since and self.last.fault == "":
+            fault = self._validator(self._problem, solution, since=Since(change, toggled))
         else:
-            self.fault = self._validator(self._problem, solution)
-        self.value = self._update_sum(toggled) if self._is_sum else self._problem.value(solution)
-        self.solution, self.toggled, self._was_valid = solution, toggled, not self.fault
+            fault = self._validator(self._problem, solution)
+        value = self._update_sum(toggled) if self._is_sum else self._problem.value(solution)
+        self.solution, self.last = solution, SolutionEntry(toggled, value, fault)
+        return self.last
 
     def _update_sum(self, toggled: Set[int]) -> float:
         held, old, cost = self.solution, self._cost, self._problem.cost.values

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 
 from verichase.applications.base.application import Application
-from verichase.applications.base.history import History
+from verichase.applications.base.history import History, SolutionSeries
 from verichase.applications.base.problem import Problem
-from verichase.applications.base.series import Recourse, Series, SolutionSeries
+from verichase.applications.base.series import Recourse, Series
 from verichase.core.arithmetic import Integers
 from verichase.display.animation import Animation, Track
 from verichase.display.axes import (
@@ -96,9 +96,10 @@ def slider_frames(
         return None
     times, thinned = evenly_spaced(len(history), MOST_FRAMES, "update")
     tracks = []
-    for name, (value, recourse, toggled) in solutions.items():
+    for name, each in solutions.items():
+        value, recourse = each.value, each.recourse.cumsum()
         words = [f"{application.measure} {value[t]:,.6g}, recourse {recourse[t]:,}" for t in times]
-        tracks.append(_track(name, toggled, times, words))
+        tracks.append(_track(name, each.toggled, times, words))
     optimum = history.series("optimum")
     words = [f"After update {t + 1:,} of {len(history):,}, OPT = {optimum[t]:,.6g}" for t in times]
     entries = history.entries

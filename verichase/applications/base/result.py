@@ -11,9 +11,9 @@ from rich.console import Group, RenderableType
 
 from verichase.applications.base.application import Application
 from verichase.applications.base.audit import Audit
-from verichase.applications.base.history import History
+from verichase.applications.base.history import History, SolutionSeries
 from verichase.applications.base.problem import Problem
-from verichase.applications.base.series import Recourse, Series, SolutionSeries
+from verichase.applications.base.series import Recourse, Series
 from verichase.claims.claim import Verdict, exit_code
 from verichase.claims.listing import conclusion, verdicts
 from verichase.core.arithmetic import Integers, Reals, nine_digits
@@ -84,24 +84,21 @@ class ApplicationResult(Result):
 
     @cached_property
     def series(self) -> Series:
-        history, is_lazy = self.history, self.history.settings.lazy
-        paper, lazy = history.recourse().cumsum(), history.lazy_recourse.cumsum()
-        scratch_value = from_scratch = np.full(len(history), np.nan)
-        if self.application.from_scratch:
-            scratch_value = history.series("scratch_value")
-            from_scratch = history.series("scratch_recourse").astype(int).cumsum()
+        paper, lazy = self._solutions["paper"], self._solutions["lazy"]
+        reported = lazy if self.history.settings.lazy else paper
+        scratch, missing = self._solutions.get("from scratch"), np.full(self.updates, np.nan)
         return Series(
-            step=np.arange(len(history)),
-            value=history.lazy_value if is_lazy else history.series("value"),
-            optimum=history.series("optimum"),
-            paper_value=history.series("value"),
-            lazy_value=history.lazy_value,
-            scratch_value=scratch_value,
-            integral=lazy if is_lazy else paper,
+            step=np.arange(self.updates),
+            value=reported.value,
+            optimum=self.history.series("optimum"),
+            paper_value=paper.value,
+            lazy_value=lazy.value,
+            scratch_value=scratch.value if scratch else missing,
+            integral=reported.recourse.cumsum(),
             fractional=self.verification.steps["total"].cumsum(),
-            paper=paper,
-            lazy=lazy,
-            from_scratch=from_scratch,
+            paper=paper.recourse.cumsum(),
+            lazy=lazy.recourse.cumsum(),
+            from_scratch=scratch.recourse.cumsum() if scratch else missing,
         )
 
     @property
@@ -138,7 +135,7 @@ class ApplicationResult(Result):
             claims=(*self.verification.judged, *own),
             pictures=[panel.picture(curves) for panel in PANELS.values()],
             solution=_names(self.solution),
-            animation=slider_frames(self.application, self.history, self._solutions()),
+            animation=slider_frames(self.application, self.history, self._solutions),
         )
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "recourse") -> "Axes":
@@ -172,8 +169,8 @@ class ApplicationResult(Result):
         if (ratio := self.verification.certified_ratio) is not None:
             upward = f"the fractional point moves up by {self.verification.upward:,.1f}"
             facts.append(("ratio", f"{ratio:.3g} certified: {upward}"))
-        for name, (value, total, _) in self._solutions().items():
-            words = f"recourse {int(_last(total)):,} and {measure} {number(_last(value))}"
+        for name, each in self._solutions.items():
+            words = f"recourse {each.recourse.sum():,} and {measure} {number(_last(each.value))}"
             if name == "from scratch":
                 words += f", by {self.application.from_scratch} after each update"
             facts.append((name, words))
@@ -184,18 +181,12 @@ class ApplicationResult(Result):
             facts.append(("fallbacks", f"at {counted(self.fallbacks, 'update')}"))
         return facts + [("notice", notice) for notice in self.notices]
 
+    @cached_property
     def _solutions(self) -> dict[str, SolutionSeries]:
-        series, entries = self.series, self.history.entries
-        paper, lazy = [e.toggled.solution for e in entries], [e.lazy.toggled for e in entries]
-        found = {
-            "paper": SolutionSeries(series.paper_value, series.paper, paper),
-            "lazy": SolutionSeries(series.lazy_value, series.lazy, lazy),
-        }
+        """The solutions that are compared, by the names under which they are shown."""
+        found = {"paper": self.history.solution("paper"), "lazy": self.history.solution("lazy")}
         if self.application.from_scratch:
-            afresh = [e.scratch_toggled for e in entries]
-            found["from scratch"] = SolutionSeries(
-                series.scratch_value, series.from_scratch, afresh
-            )
+            found["from scratch"] = self.history.solution("scratch")
         return found
 
     def _audit_warning(self) -> str:
@@ -209,8 +200,8 @@ class ApplicationResult(Result):
         series = self.series
         counts = np.unique([self.updates * quarter // 4 for quarter in range(5)])[1:]
         cells = {"recourse after update": [f"{count:,}" for count in counts]}
-        for name, (_, totals, _) in self._solutions().items():
-            cells[name] = [f"{total:,}" for total in totals[counts - 1]]
+        for name, each in self._solutions.items():
+            cells[name] = [f"{total:,}" for total in each.recourse.cumsum()[counts - 1]]
         cells["fractional"] = [f"{total:,.1f}" for total in series.fractional[counts - 1]]
         return table(cells, zip(*cells.values(), strict=True))
 
@@ -238,8 +229,8 @@ class ApplicationResult(Result):
         parameters = {name: getattr(settings, name) for name in names}
         solution, method = _as_json(self.solution), self.application.from_scratch
         compared = {
-            name: {"value": _last(value), "worst_ratio": self._worst_ratio(value)}
-            for name, (value, _, _) in self._solutions().items()
+            name: {"value": _last(each.value), "worst_ratio": self._worst_ratio(each.value)}
+            for name, each in self._solutions.items()
         }
         return {
             "ok": self.ok,

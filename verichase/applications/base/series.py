@@ -5,9 +5,7 @@ The fields `integral` and `value` belong to the one that is reported. That is th
 the option `lazy` the follower's. All three are also there under their own names.
 """
 
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from verichase.core.arithmetic import Array, Integers, Reals
 
@@ -50,11 +48,3 @@ class Series(dict[str, Array]):
 
     def __post_init__(self) -> None:
         self.update(vars(self))
-
-
-class SolutionSeries(NamedTuple):
-    """One of the three solutions, at each update."""
-
-    value: Reals
-    recourse: Integers | Reals  # so far
-    toggled: Sequence[Collection[int]]

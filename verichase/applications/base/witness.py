@@ -78,12 +78,11 @@ def optimum_is_within(
 
 def scratch_is_within(history: History[Problem], low: float, high: float) -> Iterator[Comparison]:
     """The solution from scratch is valid, with a value from low · OPTᵗ to high · OPTᵗ."""
-    faults = [entry.scratch_fault for entry in history.entries]
-    if None not in faults:
-        yield no_faults([fault and f"from scratch, {fault}" for fault in faults])
-        value, optimum = history.series("scratch_value"), history.series("optimum")
-        yield each_step(low * optimum, value).by_construction()
-        yield each_step(value, high * optimum).by_construction()
+    scratch, optimum = history.solution("scratch"), history.series("optimum")
+    if None not in scratch.faults:
+        yield no_faults([fault and f"from scratch, {fault}" for fault in scratch.faults])
+        yield each_step(low * optimum, scratch.value).by_construction()
+        yield each_step(scratch.value, high * optimum).by_construction()
 
 
 # The body. One row too many would raise the offline optimum, and so make every claim about

@@ -263,7 +263,7 @@ def lemma_c_2_paths(history: Matchings) -> Iterator[Comparison]:
 
     def none_is_left(now: Moment) -> bool:
         solution, _, stabilizer, _ = now.choice
-        if now.entry.fault or not solution <= stabilizer:
+        if now.entry.paper.fault or not solution <= stabilizer:
             return False
         if len(solution) == _mu(history).of_H[now.t]:
             return True
