@@ -18,9 +18,10 @@ from scipy.stats import binom
 from proofs_check.section4.support import assert_frequency, assert_holds, ids, rounded
 from tests.support import examples
 from verichase.applications import ApplicationVariant
-from verichase.applications.dynamic_load_balancing.claims import D, default_tau, switch_probability
+from verichase.applications.dynamic_load_balancing.claims import D, default_tau
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.applications.dynamic_load_balancing.rounding import SlotScheme
+from verichase.applications.dynamic_load_balancing.witness import switch_probability
 from verichase.search.catalogue import claims_about
 
 

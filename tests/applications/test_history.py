@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from verichase import claim
 from verichase.applications import BUILT_IN
 from verichase.applications.base.cases import format_of, history
-from verichase.applications.base.claims import ProbabilityBounds, probability_at_most
+from verichase.applications.base.claims import probability_at_most
+from verichase.applications.base.witness import ProbabilityBounds
 from verichase.applications.dynamic_matching.problem import BipartiteGraph
 from verichase.applications.dynamic_matching.witness import MaximumMatchingSize
 from verichase.applications.dynamic_set_cover.witness import expectations

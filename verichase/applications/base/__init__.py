@@ -13,7 +13,7 @@ Running it
     result.py, pictures.py    what the user is shown
 Checking it
     claims.py                 what the claims of all applications have in common
-    witness.py                checks of OPTᵗ, and of the rows that were chased
+    witness.py                bounds and figures that the claims compute for themselves
     audit.py                  a sample of the projections, solved again by cvxpy
     cases.py, adversary.py    short and long inputs for `falsify` and `hunt`
 """

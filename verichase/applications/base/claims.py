@@ -11,24 +11,23 @@ solution are what those thresholds imply.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial, wraps
-from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from verichase.applications.base.history import History, Moment, read_only_copy
+from verichase.applications.base import witness
+from verichase.applications.base.history import History, Moment
 from verichase.applications.base.problem import Problem
-from verichase.claims.claim import Claim, claim
+from verichase.applications.base.witness import LP_TOLERANCE, OptimumBounds, ProbabilityBounds
+from verichase.claims.claim import Check, Claim, claim
 from verichase.claims.comparison import Comparison, Place, at_most, true
 from verichase.claims.constants import Q
 from verichase.claims.guarantee import within_optimum
-from verichase.core.arithmetic import TOLERANCE, Booleans, Reals
-
-T = TypeVar("T")
-H = TypeVar("H", bound=History[Problem])
-
+from verichase.core.arithmetic import TOLERANCE, Booleans, Integers, Reals
+from verichase.core.rows import Kind
+from verichase.core.table import RowMatrix
 
 # Comparisons over the updates
 
@@ -64,53 +63,12 @@ def as_lemmas(comparisons: Iterable[Comparison]) -> Iterator[Comparison]:
     return (comparison.as_lemma() for comparison in comparisons)
 
 
-class ProbabilityBounds(NamedTuple):
-    """At each update, bounds on a probability that is too costly to compute exactly."""
-
-    low: Reals
-    high: Reals
-
-
 def probability_at_most(p: ProbabilityBounds, bound: float) -> Comparison:
     """p ≤ bound. Only the upper bound on p can confirm that, and only the lower can refute it."""
     if (p.low - bound > TOLERANCE * (p.low if bound else 1)).any():
         return each_step(p.low, bound)
     by_high = each_step(p.high, bound)
     return by_high.undecided("too large to compute exactly") if by_high.violated else by_high
-
-
-# Figures that several claims read
-
-
-def cached(function: Callable[[H], T]) -> Callable[[H], T]:
-    """Compute a function of a history only once. Its answer is made read-only."""
-    answers: WeakKeyDictionary[H, Any] = WeakKeyDictionary()
-
-    @wraps(function)
-    def lookup(history: H) -> T:
-        if history not in answers:
-            answer = function(history)
-            listed = tuple(answer) if isinstance(answer, Iterator) else answer
-            answers[history] = read_only_copy(listed)
-        remembered: T = answers[history]
-        return remembered
-
-    return lookup
-
-
-def as_columns(rows: Sequence[Sequence[float]], width: int) -> Reals:
-    """Turn `width` numbers for each update into `width` arrays, even if there is no update."""
-    return np.array(rows, dtype=float).reshape(-1, width).T
-
-
-def is_random(history: History[Problem]) -> bool:
-    """Whether the run used part (2) of Theorem 4.1 or 4.5, and not part (1)."""
-    return history.settings.rounding == "random"
-
-
-def inverse_power(history: History[Problem], plus: int = 0) -> float:
-    """1 / n^(α + plus), the form of the paper's bounds on small probabilities."""
-    return float(history.settings.n ** -(history.settings.alpha + plus))
 
 
 # Statements that several applications make
@@ -154,6 +112,101 @@ def competitive(
         yield within_optimum(max(recourse - plus, 0), ratio, analysis)
 
 
+# The optimum
+
+_OPTIMUM_CHECKS: set[Check] = set()
+
+
+def checks_optimum(check: Check) -> Check:
+    """Mark the function of a built-in claim about OPTᵗ, whose id comes from the paper."""
+    _OPTIMUM_CHECKS.add(check)
+    return check
+
+
+def is_about_optimum(claim: Claim) -> bool:
+    """Whether this claim checks the solver. A user says so by giving it the id NAME.optimum."""
+    return claim.check in _OPTIMUM_CHECKS or claim.id == f"{claim.about}.optimum"
+
+
+def optimum_is_within(
+    history: History[Problem], bounds: Iterable[OptimumBounds], tolerance: float = LP_TOLERANCE
+) -> Iterator[Comparison]:
+    """The stated OPTᵗ is the true one. It is undecided where the bounds are too far apart."""
+    stated, proved = history.series("optimum"), list[OptimumBounds]()
+    for optimum, each in zip(stated, bounds, strict=True):
+        proved.append(each)
+        if each.refutes(optimum, tolerance):
+            break  # after a wrong optimum, each further update would need a solve of its own
+    (low, high), stated = witness.as_columns(proved, 2), stated[: len(proved)]
+    yield each_step(low, stated * (1 + tolerance)).by_construction()
+    high = np.where(high < np.inf, high, stated)
+    yield each_step(stated, high * (1 + tolerance)).by_construction()
+    confirmed = [each.confirms(s, tolerance) for each, s in zip(proved, stated, strict=True)]
+    if not all(confirmed) and not proved[-1].refutes(stated[-1], tolerance):
+        yield true(confirmed, where=at_step).undecided("no witness confirms or refutes OPTᵗ")
+
+
+def scratch_is_within(history: History[Problem], low: float, high: float) -> Iterator[Comparison]:
+    """The solution from scratch is valid, with a value from low · OPTᵗ to high · OPTᵗ."""
+    scratch, optimum = history.solution("scratch"), history.series("optimum")
+    if None not in scratch.faults:
+        yield no_faults([fault and f"from scratch, {fault}" for fault in scratch.faults])
+        yield each_step(low * optimum, scratch.value).by_construction()
+        yield each_step(scratch.value, high * optimum).by_construction()
+
+
+# The body. One row too many would raise the offline optimum, and so make every claim about
+# recourse easier. We compare rows by their values at one random point, where different rows differ.
+
+_KINDS = (Kind.COVER, Kind.PACK, Kind.ZERO)
+_SMALLEST = np.finfo(float).tiny  # below it a float has lost digits
+
+
+class ActiveRows(NamedTuple):
+    """The rows that the chase obeys at one update, each divided by its right-hand side."""
+
+    covering: Reals  # the value of each covering row at the random point
+    packing: Reals
+    zeros: Integers  # the coordinates that a row holds at 0
+    arrived: RowMatrix  # the rows that this update brought
+
+
+def random_point(history: History[Problem]) -> Reals:
+    """The point at which rows are compared. It is the same at every call."""
+    return np.random.default_rng(0).uniform(1, 2, len(history.last_cost))
+
+
+def same_rows(first: Reals, second: Reals) -> bool:
+    """Whether these are the values of the same rows, in any order. An empty row is no row."""
+    first, second = np.sort(first[first != 0]), np.sort(second[second != 0])
+    return len(first) == len(second) and bool((np.abs(first - second) <= TOLERANCE * second).all())
+
+
+def rows_are_chased(
+    history: History[Problem], is_body: Callable[[Moment, ActiveRows], bool], divisor: float = 1
+) -> Iterator[Comparison]:
+    """At each update the active rows satisfy `is_body`, and x is the chased point / `divisor`."""
+    if not history.analysis:
+        return
+    run, point = history.analysis.run, random_point(history)
+    table, y = run.instance.rows, np.zeros(len(point))
+    value, held = np.zeros(len(table)), np.zeros(0, dtype=int)
+    stated, followed = [], []
+    for now, numbers, (moved, to) in zip(history, run.instance.arrivals(), run.path, strict=True):
+        arrived = table.matrix(np.array(numbers, dtype=int))
+        value[arrived.number] = arrived.activity(point)
+        held = np.append(held[table.stop[held] > now.t], arrived.number)
+        covers, packs, zeros = (held[table.kind[held] == k] for k in _KINDS)
+        rows = ActiveRows(value[covers], value[packs], table.coordinates(zeros), arrived)
+        stated.append(bool(is_body(now, rows)))
+        y[moved] = to
+        changed = np.append(moved, now.entry.moved)
+        miss = np.abs(divisor * now.x[changed] - y[changed])
+        followed.append(bool((miss <= TOLERANCE * y[changed] + _SMALLEST).all()))
+    for met, fault in ((stated, "the rows are not the body's"), (followed, "x is not the chase's")):
+        yield replace(true(met, where=at_step), note="" if all(met) else fault)
+
+
 # Appendices C and D. Each draws a sample F of the edges, and rounds within a stabilizer H. That
 # is F if an event Γ holds, and otherwise an optimal solution.
 
@@ -162,15 +215,9 @@ def is_zero_on_absent_edges(now: Moment) -> bool:
     return now.live >= set(np.flatnonzero(now.x).tolist())
 
 
-def switching_cost(history: History[Problem]) -> int:
-    """The most that one failure of Γ adds to the recourse of H: n², or more with parallel edges."""
-    changes = (len(e.change.arrived) - len(e.change.departed) for e in history.entries)
-    return max(history.settings.n**2, 2 * int(np.cumsum(list(changes)).max(initial=0)))
-
-
 def stabilizer_follows_sample(history: History[Problem]) -> Comparison:
     """Rec(H) ≤ Rec(F) + n² for each update at which Γ fails, on every run."""
-    switches = switching_cost(history) * history.series("fell_back")
+    switches = witness.switching_cost(history) * history.series("fell_back")
     allowed = history.recourse("sample") + switches
     return each_prefix(history.recourse("stabilizer"), allowed).by_construction()
 

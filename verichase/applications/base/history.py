@@ -121,6 +121,15 @@ class History(Generic[P]):
     def last_cost(self) -> Reals:
         return self.problem.cost.values
 
+    @property
+    def is_random(self) -> bool:
+        """Whether the run used part (2) of Theorem 4.1 or 4.5, and not part (1)."""
+        return self.settings.rounding == "random"
+
+    def inverse_power(self, plus: int = 0) -> float:
+        """1 / n^(α + plus), the form of the paper's bounds on small probabilities."""
+        return float(self.settings.n ** -(self.settings.alpha + plus))
+
     def __iter__(self) -> Iterator[Moment]:
         cost = self.last_cost.copy()
         for entry in reversed(self.entries):

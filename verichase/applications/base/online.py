@@ -20,6 +20,7 @@ from verichase.applications.base.application import (
     select_mode,
 )
 from verichase.applications.base.audit import audit
+from verichase.applications.base.claims import is_about_optimum
 from verichase.applications.base.follower import Lead
 from verichase.applications.base.history import (
     Difference,
@@ -32,7 +33,6 @@ from verichase.applications.base.history import (
 from verichase.applications.base.parts import Choice, KeyedRows, Solved
 from verichase.applications.base.problem import Change, Problem, Since
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
-from verichase.applications.base.witness import is_about_optimum
 from verichase.chasing.online import BodyChaser
 from verichase.core import validation
 from verichase.core.arithmetic import Reals

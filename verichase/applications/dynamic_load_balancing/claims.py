@@ -10,36 +10,14 @@ from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import NamedTuple
 
 import gmpy2
 import numpy as np
 
-from verichase.applications.base.claims import (
-    always,
-    as_columns,
-    as_lemmas,
-    at_step,
-    cached,
-    competitive,
-    constant_is_as_given,
-    each_prefix,
-    each_step,
-    is_random,
-    solutions_are_valid,
-    thresholds_match,
-)
+from verichase.applications.base import claims as shared
+from verichase.applications.base.claims import always, as_lemmas, at_step, each_prefix, each_step
 from verichase.applications.base.history import History, Moment
-from verichase.applications.base.witness import (
-    ActiveRows,
-    OptimumBounds,
-    checks_optimum,
-    optimum_is_within,
-    random_point,
-    rows_are_chased,
-    same_rows,
-    scratch_is_within,
-)
+from verichase.applications.base.witness import OptimumBounds, cached
 from verichase.applications.dynamic_load_balancing import witness
 from verichase.applications.dynamic_load_balancing.blocks import Partition, normalised
 from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
@@ -82,57 +60,9 @@ def _tau(history: Schedules) -> float:
     return history.constants["tau"] if history.tuned else default_tau(history.settings.n)
 
 
-# Figures of the fractional point
-
-
-class _FractionalFigures(NamedTuple):
-    """One number for each update."""
-
-    L: Reals
-    P: Reals
-    placed: Reals  # the least Σᵢ xᵢⱼ of a live job, and at most 1
-    absent: Reals  # the mass on jobs that are absent
-
-
-@cached
-def _figures(history: Schedules) -> _FractionalFigures:
-    job, machine, rows = history.problem.job.values, history.problem.machine.values, []
-    for now in history:
-        totals, live = np.bincount(job, now.x), list(now.live)
-        L = np.bincount(machine, now.cost * now.x).max()
-        P = now.cost[now.x > 0].max(initial=0)
-        rows.append((L, P, totals[live].min(initial=1), np.delete(totals, live).sum()))
-    return _FractionalFigures(*as_columns(rows, 4))
-
-
-def switch_probability(y: Reals, other: Reals) -> float:
-    """The chance that an exponential race has different winners at the rates y and `other`."""
-    if not y.any() or not other.any():
-        return 1.0
-    both = (y > 1e-150) & (other > 1e-150)
-    rates = np.maximum(y / y[both, None], other / other[both, None])
-    return max(1 - float((1 / rates.sum(axis=1)).sum()), 0)
-
-
-@cached
-def _races(history: Schedules) -> Reals:
-    """At each update, the movement of y and the expected number of jobs that draw anew."""
-    jobs, rows = history.problem, []
-    for now in history:
-        W = switches = 0.0
-        for j in np.unique(jobs.job.values[now.entry.moved]):
-            y, old = (
-                x[jobs.places[j]] / (x[jobs.places[j]].sum() or 1) for x in (now.x, now.before)
-            )
-            W += np.abs(y - old).sum()
-            switches += switch_probability(y, old)
-        rows.append((W, switches))
-    return as_columns(rows, 2)
-
-
 def _expected_recourse(history: Schedules) -> Reals:
     """An upper bound: the new draws, and what repairing the rejected jobs can add."""
-    W, switches = _races(history)
+    W, switches = witness.races(history)
     rate = repair_rate(history.settings.n, int(history.constants["tau"]))
     bound: Reals = switches + rate * W
     return bound
@@ -171,8 +101,8 @@ def _follows_races(history: Schedules) -> Iterable[Comparison]:
         won = time[drawn] <= first[job[drawn]] * (1 + _CLOSE_RACE)
         return sorted(job[drawn]) == sorted(now.live) and bool(won.all())
 
-    yield from constant_is_as_given(history, "tau")
-    yield thresholds_match(history, clocks)
+    yield from shared.constant_is_as_given(history, "tau")
+    yield shared.thresholds_match(history, clocks)
     yield always(history, winners_are_drawn)
     yield true(_rejections_are_right(history), where=at_step)
     yield _moves_are_forced(history, "backup", 1 / 9)
@@ -233,7 +163,7 @@ def _moves_are_forced(history: Schedules, part: str, e: float) -> Comparison:
 @cached
 def _optimum_is_right(history: Schedules) -> Iterable[Comparison]:
     if history.options.get("optimum") != "exact":
-        yield from optimum_is_within(history, witness.proved_relaxations(history))
+        yield from shared.optimum_is_within(history, witness.proved_relaxations(history))
         return
     bounds, trusted, optima = [], 0, history.series("optimum")
     for stated, proved in zip(optima, witness.proved_makespans(history), strict=True):
@@ -243,7 +173,7 @@ def _optimum_is_right(history: Schedules) -> Iterable[Comparison]:
     note = (
         f"at {trusted:,} of {len(history):,} updates only the MIP solver vouches that none is less"
     )
-    for comparison in optimum_is_within(history, bounds, MIP_TOLERANCE):
+    for comparison in shared.optimum_is_within(history, bounds, MIP_TOLERANCE):
         yield replace(comparison, note=comparison.note or (note if trusted else ""))
 
 
@@ -252,27 +182,27 @@ def _optimum_is_right(history: Schedules) -> Iterable[Comparison]:
     "OPTᵗ is met by a schedule, and weights on the machines or a search show that nothing less "
     "is; the schedule from scratch is valid, with a makespan of at most 2 OPTᵗ",
 )
-@checks_optimum
+@shared.checks_optimum
 def section_4_3_optimum(history: Schedules) -> Iterator[Comparison]:
     if history.analysis:
         yield from _optimum_is_right(history)
-        yield from scratch_is_within(history, 1 - MIP_TOLERANCE, 2 + MIP_TOLERANCE)
+        yield from shared.scratch_is_within(history, 1 - MIP_TOLERANCE, 2 + MIP_TOLERANCE)
 
 
 @_in_section("section-4.3.body", "xᵗ comes from chasing exactly the rows (4.6) to (4.10)")
 def section_4_3_body(history: Schedules) -> Iterator[Comparison]:
     job, machine = history.problem.job.values, history.problem.machine.values
-    point = random_point(history)
+    point = shared.random_point(history)
 
-    def is_body(now: Moment, rows: ActiveRows) -> bool:
+    def is_body(now: Moment, rows: shared.ActiveRows) -> bool:
         live = np.isin(job, list(now.live))
         allowed = live & (now.cost <= now.entry.optimum)
         budget = history.settings.beta * now.entry.optimum
         loads = np.bincount(machine, now.cost * point * allowed) / (budget or 1)
-        placed = same_rows(rows.covering, floats(np.bincount(job, point * live)))
-        return placed and same_rows(rows.packing, loads) and not allowed[rows.zeros].any()
+        placed = shared.same_rows(rows.covering, floats(np.bincount(job, point * live)))
+        return placed and shared.same_rows(rows.packing, loads) and not allowed[rows.zeros].any()
 
-    return rows_are_chased(history, is_body)
+    return shared.rows_are_chased(history, is_body)
 
 
 @_in_section(
@@ -281,16 +211,17 @@ def section_4_3_body(history: Schedules) -> Iterator[Comparison]:
     constant="δ = ε/4, or 1 for the random scheme",
 )
 def section_4_3(history: Schedules) -> Iterator[Comparison]:
-    figures, settings, optimum = _figures(history), history.settings, history.series("optimum")
+    figures, settings = witness.figures(history), history.settings
     yield each_step(1, figures.placed).by_construction()
     yield true(figures.absent == 0, where=at_step)
     if history.analysis:
+        optimum = history.series("optimum")
         yield each_step(figures.P, optimum).by_construction()
         yield each_step(figures.L, (1 + settings.delta) * settings.beta * optimum)
 
 
 theorem_4_5_valid = _in_section("theorem-4.5.valid", "ψᵗ gives each live job one of its machines")(
-    solutions_are_valid
+    shared.solutions_are_valid
 )
 
 
@@ -300,7 +231,7 @@ theorem_4_5_valid = _in_section("theorem-4.5.valid", "ψᵗ gives each live job 
     "only if that is full or the job's mass has gone to smaller loads",
 )
 def theorem_4_5_slots(history: Schedules) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         yield from _follows_slots(history)
 
 
@@ -310,7 +241,7 @@ def theorem_4_5_slots(history: Schedules) -> Iterator[Comparison]:
     "clocks, and runs there unless more than τ jobs drew its block",
 )
 def theorem_4_5_races(history: Schedules) -> Iterator[Comparison]:
-    if is_random(history):
+    if history.is_random:
         yield from _follows_races(history)
 
 
@@ -320,8 +251,8 @@ def theorem_4_5_races(history: Schedules) -> Iterator[Comparison]:
     constant="2 + δ",
 )
 def theorem_4_5(history: Schedules) -> Iterator[Comparison]:
-    if not is_random(history):
-        L, P, delta = _figures(history).L, _figures(history).P, history.settings.delta
+    if not history.is_random:
+        (L, P, _, _), delta = witness.figures(history), history.settings.delta
         yield each_step(history.series("value"), (1 + 2 * delta / 3) * L + (1 + delta / 3) * P)
 
 
@@ -331,7 +262,7 @@ def theorem_4_5(history: Schedules) -> Iterator[Comparison]:
     constant="K = 1620 (1 + ln n / ln(1 + δ/9)) / δ²",
 )
 def theorem_4_5_recourse(history: Schedules) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         factor = K(history.settings.n, history.settings.delta)
         yield each_prefix(history.recourse(), factor * history.movement)
 
@@ -343,8 +274,8 @@ def theorem_4_5_recourse(history: Schedules) -> Iterator[Comparison]:
     constant="τ = 19 for n from 10 to 1,000",
 )
 def theorem_4_5_random(history: Schedules) -> Iterator[Comparison]:
-    if is_random(history):
-        L, P = _figures(history).L, _figures(history).P
+    if history.is_random:
+        L, P, _, _ = witness.figures(history)
         yield each_step(history.series("value"), _tau(history) * (P + 2 * L) + 3 * np.maximum(P, L))
 
 
@@ -355,9 +286,9 @@ def theorem_4_5_random(history: Schedules) -> Iterator[Comparison]:
     constant="4",
 )
 def theorem_4_5_random_recourse(history: Schedules) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         return
-    W, switches = _races(history)
+    W, switches = witness.races(history)
     redrawn_or_repaired = history.recourse("sample") + history.recourse("backup")
     yield from as_lemmas(_follows_races(history))
     yield each_step(history.recourse(), redrawn_or_repaired).by_construction()
@@ -377,7 +308,7 @@ def theorem_4_5_random_recourse(history: Schedules) -> Iterator[Comparison]:
 def corollary_4_6(history: Schedules) -> Iterator[Comparison]:
     if history.analysis:
         yield from as_lemmas(_optimum_is_right(history))
-        factor = 6 * _tau(history) + 6 if is_random(history) else 2 + history.settings.eps
+        factor = 6 * _tau(history) + 6 if history.is_random else 2 + history.settings.eps
         bound = factor * history.settings.beta * history.series("optimum")
         yield each_step(history.series("value"), bound)
 
@@ -388,13 +319,13 @@ def corollary_4_6(history: Schedules) -> Iterator[Comparison]:
     constant="Q = Q(ε/4, r), or Q(1, r)",
 )
 def corollary_4_6_recourse(history: Schedules) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         delta = history.settings.eps / 4
         factor = 2 * K(history.settings.n, delta)
-        yield from competitive(history, history.recourse().sum(), factor, delta)
+        yield from shared.competitive(history, history.recourse().sum(), factor, delta)
     elif not history.tuned:
         yield from as_lemmas(_follows_races(history))
-        yield from competitive(history, _expected_recourse(history).sum(), 8, 1)
+        yield from shared.competitive(history, _expected_recourse(history).sum(), 8, 1)
 
 
 # This is false as the paper prints it. docs/errata-applications.md has the repair.

@@ -1,6 +1,6 @@
-"""Bounds on the least makespan, fractional and integral, which the claims prove for themselves.
+"""What the load balancing claims compute for themselves. It shares no code with the algorithm.
 
-They share no code with the solver.
+That is bounds on the least makespan, fractional and integral, and figures of the fractional point.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verichase.applications.base.history import History, Moment
-from verichase.applications.base.witness import LP_TOLERANCE, OptimumBounds
+from verichase.applications.base.witness import LP_TOLERANCE, OptimumBounds, as_columns, cached
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.highs import LinearProgram
@@ -123,3 +123,51 @@ def _searched(live: _LiveJobs, best: float) -> OptimumBounds:
                     stack.append((depth + 1, loads.copy()))
                     stack[-1][1][live.machine[k]] += live.load[k]
     return OptimumBounds(0 if stack else best, best)
+
+
+# Figures of the fractional point
+
+
+class FractionalFigures(NamedTuple):
+    """One number for each update."""
+
+    L: Reals
+    P: Reals
+    placed: Reals  # the least Σᵢ xᵢⱼ of a live job, and at most 1
+    absent: Reals  # the mass on jobs that are absent
+
+
+@cached
+def figures(history: History[Jobs]) -> FractionalFigures:
+    job, machine, rows = history.problem.job.values, history.problem.machine.values, []
+    for now in history:
+        totals, live = np.bincount(job, now.x), list(now.live)
+        L = np.bincount(machine, now.cost * now.x).max()
+        P = now.cost[now.x > 0].max(initial=0)
+        rows.append((L, P, totals[live].min(initial=1), np.delete(totals, live).sum()))
+    return FractionalFigures(*as_columns(rows, 4))
+
+
+def switch_probability(y: Reals, other: Reals) -> float:
+    """The chance that an exponential race has different winners at the rates y and `other`."""
+    if not y.any() or not other.any():
+        return 1.0
+    both = (y > 1e-150) & (other > 1e-150)
+    rates = np.maximum(y / y[both, None], other / other[both, None])
+    return max(1 - float((1 / rates.sum(axis=1)).sum()), 0)
+
+
+@cached
+def races(history: History[Jobs]) -> Reals:
+    """At each update, the movement of y and the expected number of jobs that draw anew."""
+    jobs, rows = history.problem, []
+    for now in history:
+        W = switches = 0.0
+        for j in np.unique(jobs.job.values[now.entry.moved]):
+            y, old = (
+                x[jobs.places[j]] / (x[jobs.places[j]].sum() or 1) for x in (now.x, now.before)
+            )
+            W += np.abs(y - old).sum()
+            switches += switch_probability(y, old)
+        rows.append((W, switches))
+    return as_columns(rows, 2)

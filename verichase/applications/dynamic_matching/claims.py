@@ -8,43 +8,14 @@ stabilizer Hᵗ is Fᵗ if Γᵗ holds, and otherwise a maximum matching of Gᵗ
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from verichase.applications.base.claims import (
-    LAZY_PLACE,
-    ProbabilityBounds,
-    always,
-    as_columns,
-    as_lemmas,
-    at_step,
-    cached,
-    competitive,
-    constant_is_as_given,
-    each_prefix,
-    each_step,
-    inverse_power,
-    is_zero_on_absent_edges,
-    lazy_value_is_a_share,
-    probability_at_most,
-    sample_is,
-    solution_is_in_stabilizer,
-    solutions_are_valid,
-    stabilizer_follows_sample,
-    stabilizer_is_in_graph,
-    thresholds_match,
-)
+from verichase.applications.base import claims as shared
+from verichase.applications.base.claims import always, as_lemmas, at_step, each_prefix, each_step
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History, Moment
-from verichase.applications.base.witness import (
-    ActiveRows,
-    checks_optimum,
-    random_point,
-    rows_are_chased,
-    same_rows,
-    scratch_is_within,
-)
+from verichase.applications.base.witness import ProbabilityBounds, cached
 from verichase.applications.dynamic_matching import witness
 from verichase.applications.dynamic_matching.problem import NAME
 from verichase.applications.dynamic_matching.rounding import MatchingChoices, ShortPathMatching
@@ -93,35 +64,16 @@ def follows_thresholds_with(
             return not now.entry.fell_back and stabilizer == sample
         return now.entry.fell_back and stabilizer <= now.live and is_optimal(now)
 
-    yield from constant_is_as_given(history, "kappa")
-    yield thresholds_match(history, chi.least)
-    yield sample_is(history, lambda x: x > chi.least)
+    yield from shared.constant_is_as_given(history, "kappa")
+    yield shared.thresholds_match(history, chi.least)
+    yield shared.sample_is(history, lambda x: x > chi.least)
     yield always(history, as_defined)
-    yield solution_is_in_stabilizer(history)
-
-
-class _MatchingSizes(NamedTuple):
-    """At each update, the size of a maximum matching in Gᵗ, in Fᵗ and in Hᵗ."""
-
-    of_G: Reals
-    of_F: Reals
-    of_H: Reals
-
-
-@cached
-def _mu(history: Matchings) -> _MatchingSizes:
-    in_G, in_F, in_H = (witness.MaximumMatchingSize(history.problem) for _ in range(3))
-    rows = []
-    for now in history:
-        _, sample, stabilizer, _ = now.choice
-        of_H = in_H.of(stabilizer)
-        rows.append((in_G.of(now.live), of_H if sample == stabilizer else in_F.of(sample), of_H))
-    return _MatchingSizes(*as_columns(rows, 3))
+    yield shared.solution_is_in_stabilizer(history)
 
 
 @cached
 def _follows_thresholds(history: Matchings) -> Iterable[Comparison]:
-    mu = _mu(history)
+    mu = witness.mu(history)
 
     def is_maximum(now: Moment) -> bool:
         return bool(len(now.choice.stabilizer) == mu.of_H[now.t] == mu.of_G[now.t])
@@ -140,26 +92,26 @@ def _expected_size(history: Matchings) -> Reals:
     "OPTᵗ = μ(Gᵗ), by a matching and a vertex cover of that size, and the matching from scratch "
     "is maximum",
 )
-@checks_optimum
+@shared.checks_optimum
 def section_4_2_optimum(history: Matchings) -> Iterator[Comparison]:
     if history.analysis:
-        yield equal(history.series("optimum"), _mu(history).of_G, where=at_step)
-        yield from scratch_is_within(history, 1, 1)
+        yield equal(history.series("optimum"), witness.mu(history).of_G, where=at_step)
+        yield from shared.scratch_is_within(history, 1, 1)
 
 
 @_in_section("section-4.2.body", "(1 + δ) xᵗ comes from chasing exactly the rows of (4.3)")
 def section_4_2_body(history: Matchings) -> Iterator[Comparison]:
-    point = random_point(history)
+    point = shared.random_point(history)
 
-    def is_body(now: Moment, rows: ActiveRows) -> bool:
+    def is_body(now: Moment, rows: shared.ActiveRows) -> bool:
         live = np.fromiter(now.live, np.intp)
         target = history.settings.beta * now.entry.optimum
         size = (now.cost[live] * point[live]).sum(keepdims=True) / target if target else np.zeros(0)
         degrees = witness.by_vertex(history.problem, live, point[live])
-        stated = same_rows(rows.covering, size) and same_rows(rows.packing, degrees)
+        stated = shared.same_rows(rows.covering, size) and shared.same_rows(rows.packing, degrees)
         return stated and now.live.isdisjoint(rows.zeros.tolist())
 
-    return rows_are_chased(history, is_body, divisor=1 + history.settings.delta)
+    return shared.rows_are_chased(history, is_body, divisor=1 + history.settings.delta)
 
 
 @_in_section(
@@ -169,7 +121,7 @@ def section_4_2_body(history: Matchings) -> Iterator[Comparison]:
 )
 def section_4_2(history: Matchings) -> Iterator[Comparison]:
     settings = history.settings
-    yield always(history, is_zero_on_absent_edges)
+    yield always(history, shared.is_zero_on_absent_edges)
     yield each_step(witness.sample_statistics(history).degree, 1).by_construction()
     if history.analysis:
         target = settings.beta * history.series("optimum") / (1 + settings.delta)
@@ -177,7 +129,7 @@ def section_4_2(history: Matchings) -> Iterator[Comparison]:
 
 
 theorem_4_3_valid = _in_section("theorem-4.3.valid", "Mᵗ is a matching of the live edges")(
-    solutions_are_valid
+    shared.solutions_are_valid
 )
 
 
@@ -200,8 +152,8 @@ def lemma_c_1_sample(history: Matchings) -> Iterator[Comparison]:
 def claim_c_3(history: Matchings) -> Comparison:
     n, delta = history.settings.n, history.settings.delta
     ceiling = n * math.exp(-(delta**2) * history.constants["kappa"] / 3)
-    ceiling = ceiling if history.tuned else min(ceiling, inverse_power(history, 3))
-    return probability_at_most(witness.failure_probability(history, ceiling), ceiling)
+    ceiling = ceiling if history.tuned else min(ceiling, history.inverse_power(3))
+    return shared.probability_at_most(witness.failure_probability(history, ceiling), ceiling)
 
 
 @_in_appendix(
@@ -216,7 +168,9 @@ def claim_c_4(history: Matchings) -> Iterator[Comparison]:
     if not history.tuned:
         edges = np.array([len(now.live) for now in history])
         loss = weight * edges * witness.sample_statistics(history).failure  # by (C.6)
-        yield probability_at_most(ProbabilityBounds(0 * loss, loss), inverse_power(history, 1))
+        yield shared.probability_at_most(
+            ProbabilityBounds(0 * loss, loss), history.inverse_power(1)
+        )
 
 
 @_in_appendix(
@@ -225,9 +179,9 @@ def claim_c_4(history: Matchings) -> Iterator[Comparison]:
     constant="1/√κ ≤ δ/18 with the printed κ",
 )
 def lemma_c_1(history: Matchings) -> Iterator[Comparison]:
-    yield stabilizer_is_in_graph(history)
+    yield shared.stabilizer_is_in_graph(history)
     yield from as_lemmas(_follows_thresholds(history))
-    yield each_step(_mu(history).of_F, _mu(history).of_H).by_construction()
+    yield each_step(witness.mu(history).of_F, witness.mu(history).of_H).by_construction()
     size = history.fractional_cost
     loss = kappa(history) ** -0.5 if history.tuned else history.settings.delta / 18
     yield each_step((1 - loss) * size, witness.sample_statistics(history).matching, size=size)
@@ -240,7 +194,7 @@ def lemma_c_1(history: Matchings) -> Iterator[Comparison]:
 )
 def lemma_c_1_recourse(history: Matchings) -> Iterator[Comparison]:
     yield from as_lemmas(_follows_thresholds(history))
-    yield stabilizer_follows_sample(history)
+    yield shared.stabilizer_follows_sample(history)
     expected = witness.sample_statistics(history).sample_recourse
     yield each_prefix(expected, kappa(history) * history.movement)
 
@@ -248,8 +202,8 @@ def lemma_c_1_recourse(history: Matchings) -> Iterator[Comparison]:
 @_in_appendix("lemma-C.2", "Mᵗ ⊆ Hᵗ has |Mᵗ| ≥ k/(k + 1) · μ(Hᵗ)", constant="k = ⌈2/δ⌉")
 def lemma_c_2(history: Matchings) -> Iterator[Comparison]:
     k = _k(history)
-    yield solution_is_in_stabilizer(history)
-    yield each_step(k / (k + 1) * _mu(history).of_H, history.series("value"))
+    yield shared.solution_is_in_stabilizer(history)
+    yield each_step(k / (k + 1) * witness.mu(history).of_H, history.series("value"))
 
 
 @_in_appendix(
@@ -265,7 +219,7 @@ def lemma_c_2_paths(history: Matchings) -> Iterator[Comparison]:
         solution, _, stabilizer, _ = now.choice
         if now.entry.paper.fault or not solution <= stabilizer:
             return False
-        if len(solution) == _mu(history).of_H[now.t]:
+        if len(solution) == witness.mu(history).of_H[now.t]:
             return True
         return len(witness.alternating_search(history.problem, stabilizer, solution).path) > longest
 
@@ -314,9 +268,9 @@ def theorem_4_3(history: Matchings) -> Iterator[Comparison]:
 def theorem_4_3_recourse(history: Matchings) -> Iterator[Comparison]:
     if not history.tuned:
         yield from as_lemmas(_follows_thresholds(history))
-        yield stabilizer_follows_sample(history).as_lemma()
+        yield shared.stabilizer_follows_sample(history).as_lemma()
         yield from lemma_c_2_recourse.as_lemma(history)
-        allowed = kappa(history) * history.movement + inverse_power(history, 1)
+        allowed = kappa(history) * history.movement + history.inverse_power(1)
         yield each_prefix(witness.expected_stabilizer_recourse(history), allowed)
 
 
@@ -338,20 +292,20 @@ def corollary_4_4_recourse(history: Matchings) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
         yield from theorem_4_3_recourse.as_lemma(history)
         recourse = witness.expected_stabilizer_recourse(history).sum()
-        delta, plus = history.settings.eps / 2, len(history) * inverse_power(history, 1)
-        yield from competitive(history, recourse, 2 * kappa(history), delta, plus)
+        delta, plus = history.settings.eps / 2, len(history) * history.inverse_power(1)
+        yield from shared.competitive(history, recourse, 2 * kappa(history), delta, plus)
 
 
 @claim(
     "matching.lazy.mean",
     "|Lᵗ| ≥ β |Mᵗ| for the lazy matching, so by Corollary 4.4, E |Lᵗ| ≥ (1 − ε) β² OPTᵗ",
     constant="β",
-    place=LAZY_PLACE,
+    place=shared.LAZY_PLACE,
     about=NAME,
 )
 def lazy_mean(history: Matchings) -> Iterator[Comparison]:
     yield from corollary_4_4.as_lemma(history)
-    yield lazy_value_is_a_share(history)
+    yield shared.lazy_value_is_a_share(history)
 
 
 # These are false as the paper prints them. docs/errata-applications.md has the repairs.
@@ -369,7 +323,7 @@ class OneAugmentation(MatchingChoices):
 def eq_c_9_as_printed(history: Matchings) -> Comparison:
     """A point of (4.3) is not 0 where the graph has an edge, since β > 0."""
     size = history.fractional_cost
-    return each_step((size > 0) * inverse_power(history, 1), history.settings.delta * size)
+    return each_step((size > 0) * history.inverse_power(1), history.settings.delta * size)
 
 
 @false_as_printed

@@ -10,24 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from verichase.applications.base.claims import (
-    LAZY_PLACE,
-    always,
-    as_columns,
-    as_lemmas,
-    cached,
-    competitive,
-    each_prefix,
-    each_step,
-    inverse_power,
-    lazy_value_is_a_share,
-    solution_is_in_stabilizer,
-    solutions_are_valid,
-    stabilizer_follows_sample,
-)
+from verichase.applications.base import claims as shared
+from verichase.applications.base.claims import always, as_lemmas, each_prefix, each_step
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History, Moment
-from verichase.applications.base.witness import checks_optimum, optimum_is_within, scratch_is_within
+from verichase.applications.base.witness import cached
 from verichase.applications.dynamic_matching import claims as unweighted
 from verichase.applications.dynamic_matching import witness
 from verichase.applications.dynamic_matching.problem import WEIGHTED
@@ -38,13 +25,6 @@ from verichase.core.arithmetic import Reals
 
 Matchings = History[DynamicGraph]
 _stated = partial(claim, place="Section 4.2, with weights", about=WEIGHTED)
-
-
-@cached
-def _mu_H(history: Matchings) -> Reals:
-    """At each update, a lower and an upper bound on μ_w(Hᵗ), as two rows."""
-    in_H = witness.HeaviestMatchingBounds(history.problem)
-    return as_columns([in_H.of(now.choice.stabilizer) for now in history], 2)
 
 
 @cached
@@ -74,11 +54,12 @@ def _W(history: Matchings) -> Reals:
     "matching from scratch is a heaviest one",
     constant="to 10⁻¹⁰",
 )
-@checks_optimum
+@shared.checks_optimum
 def weighted_optimum(history: Matchings) -> Iterator[Comparison]:
     if history.analysis:
-        yield from optimum_is_within(history, witness.proved_optima(history), WEIGHT_TOLERANCE)
-        yield from scratch_is_within(history, 1, 1)
+        proved = witness.proved_optima(history)
+        yield from shared.optimum_is_within(history, proved, WEIGHT_TOLERANCE)
+        yield from shared.scratch_is_within(history, 1, 1)
 
 
 weighted_body = _stated(
@@ -93,7 +74,7 @@ weighted_point = _stated(
 )(unweighted.section_4_2.check)
 
 weighted_valid = _stated("weighted-matching.valid", "Mᵗ is a matching of the live edges")(
-    solutions_are_valid
+    shared.solutions_are_valid
 )
 
 
@@ -127,9 +108,9 @@ def weighted_stabilizer(history: Matchings) -> Iterator[Comparison]:
     constant="1 − δ",
 )
 def weighted_heavy(history: Matchings) -> Iterator[Comparison]:
-    level, (low, high) = 1 - history.settings.delta, _mu_H(history)
+    level, (low, high) = 1 - history.settings.delta, witness.mu_w_of_H(history)
     weight = history.series("value")
-    yield solution_is_in_stabilizer(history)
+    yield shared.solution_is_in_stabilizer(history)
     yield each_step(level * high, weight)
 
     def is_kept_or_replaced(now: Moment) -> bool:
@@ -177,22 +158,22 @@ def weighted_approximation(history: Matchings) -> Iterator[Comparison]:
 def weighted_competitive(history: Matchings) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
         yield from as_lemmas(_follows_thresholds(history))
-        yield stabilizer_follows_sample(history).as_lemma()
+        yield shared.stabilizer_follows_sample(history).as_lemma()
         yield from weighted_recourse.as_lemma(history)
         recourse_of_H = witness.expected_stabilizer_recourse(history)
-        kappa, rare = unweighted.kappa(history), inverse_power(history, 1)
+        kappa, rare = unweighted.kappa(history), history.inverse_power(1)
         yield each_prefix(recourse_of_H, kappa * history.movement + rare).as_lemma()
-        delta = history.settings.eps / 3
-        yield from competitive(history, recourse_of_H.sum(), 2 * kappa, delta, len(history) * rare)
+        delta, plus = history.settings.eps / 3, len(history) * rare
+        yield from shared.competitive(history, recourse_of_H.sum(), 2 * kappa, delta, plus)
 
 
 @claim(
     "weighted-matching.lazy.mean",
     "w(Lᵗ) ≥ β w(Mᵗ) for the lazy matching, so E w(Lᵗ) ≥ (1 − ε) β² OPTᵗ with the printed κ",
     constant="β",
-    place=LAZY_PLACE,
+    place=shared.LAZY_PLACE,
     about=WEIGHTED,
 )
 def lazy_mean(history: Matchings) -> Iterator[Comparison]:
     yield from weighted_approximation.as_lemma(history)
-    yield lazy_value_is_a_share(history)
+    yield shared.lazy_value_is_a_share(history)

@@ -12,10 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verichase.applications.base.claims import ProbabilityBounds, as_columns, cached, switching_cost
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
-from verichase.applications.base.witness import OptimumBounds
+from verichase.applications.base.witness import (
+    OptimumBounds,
+    ProbabilityBounds,
+    as_columns,
+    cached,
+    switching_cost,
+)
 from verichase.applications.dynamic_matching.optimum import HungarianMethod
 from verichase.core.arithmetic import Integers, Reals
 
@@ -78,6 +83,25 @@ class MaximumMatchingSize:
         return len(self._matching)
 
 
+class MatchingSizes(NamedTuple):
+    """At each update, the size of a maximum matching in Gᵗ, in Fᵗ and in Hᵗ."""
+
+    of_G: Reals
+    of_F: Reals
+    of_H: Reals
+
+
+@cached
+def mu(history: History[DynamicGraph]) -> MatchingSizes:
+    in_G, in_F, in_H = (MaximumMatchingSize(history.problem) for _ in range(3))
+    rows = []
+    for now in history:
+        _, sample, stabilizer, _ = now.choice
+        of_H = in_H.of(stabilizer)
+        rows.append((in_G.of(now.live), of_H if sample == stabilizer else in_F.of(sample), of_H))
+    return MatchingSizes(*as_columns(rows, 3))
+
+
 # μ_w, bounded by weak duality
 
 
@@ -104,6 +128,13 @@ class HeaviestMatchingBounds:
     def of(self, edges: Set[int]) -> OptimumBounds:
         self._proposer.follow(edges)
         return _by_duality(self._graph, edges, *self._proposer.witness())
+
+
+@cached
+def mu_w_of_H(history: History[DynamicGraph]) -> Reals:
+    """At each update, a lower and an upper bound on μ_w(Hᵗ), as two rows."""
+    in_H = HeaviestMatchingBounds(history.problem)
+    return as_columns([in_H.of(now.choice.stabilizer) for now in history], 2)
 
 
 def proved_optima(history: History[DynamicGraph]) -> Iterator[OptimumBounds]:

@@ -10,31 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from verichase.applications.base.claims import (
-    LAZY_PLACE,
-    always,
-    as_lemmas,
-    cached,
-    competitive,
-    each_prefix,
-    each_step,
-    inverse_power,
-    is_random,
-    sample_is,
-    solutions_are_valid,
-    thresholds_match,
-)
+from verichase.applications.base import claims as shared
+from verichase.applications.base.claims import always, as_lemmas, each_prefix, each_step
 from verichase.applications.base.history import History, Moment
-from verichase.applications.base.witness import (
-    LP_TOLERANCE,
-    ActiveRows,
-    checks_optimum,
-    optimum_is_within,
-    random_point,
-    rows_are_chased,
-    same_rows,
-    scratch_is_within,
-)
+from verichase.applications.base.witness import LP_TOLERANCE, cached
 from verichase.applications.dynamic_set_cover import witness
 from verichase.applications.dynamic_set_cover.body import FEW_SETS
 from verichase.applications.dynamic_set_cover.problem import NAME, Universe
@@ -59,12 +38,12 @@ def _lambda(history: Covers) -> float:
 
 def _random_factor(history: Covers) -> float:
     """λ + n^(1−α), the approximation factor of the random rounding."""
-    return _lambda(history) + history.settings.n * inverse_power(history)
+    return _lambda(history) + history.settings.n * history.inverse_power()
 
 
 @cached
 def _optimum_is_right(history: Covers) -> Iterable[Comparison]:
-    return optimum_is_within(history, witness.proved_optima(history))
+    return shared.optimum_is_within(history, witness.proved_optima(history))
 
 
 @cached
@@ -80,8 +59,8 @@ def _follows_thresholds(history: Covers) -> Iterable[Comparison]:
         chosen = backup == cheapest and solution == sample | backup
         return chosen and now.entry.fell_back == bool(backup)
 
-    yield thresholds_match(history, chi)
-    yield sample_is(history, lambda x: x >= chi)
+    yield shared.thresholds_match(history, chi)
+    yield shared.sample_is(history, lambda x: x >= chi)
     yield always(history, as_defined)
 
 
@@ -90,11 +69,12 @@ def _follows_thresholds(history: Covers) -> Iterable[Comparison]:
     "OPTᵗ is the optimum of the LP, by a primal and a dual solution, and the greedy cover is a "
     "cover of cost at most (1 + ln n) OPTᵗ",
 )
-@checks_optimum
+@shared.checks_optimum
 def section_4_1_optimum(history: Covers) -> Iterator[Comparison]:
     if history.analysis:
         yield from _optimum_is_right(history)
-        yield from scratch_is_within(history, 1 - LP_TOLERANCE, 1 + math.log(history.settings.n))
+        greedy_factor = 1 + math.log(history.settings.n)
+        yield from shared.scratch_is_within(history, 1 - LP_TOLERANCE, greedy_factor)
 
 
 @_in_section(
@@ -102,21 +82,21 @@ def section_4_1_optimum(history: Covers) -> Iterator[Comparison]:
     "xᵗ comes from chasing exactly these rows: one for each element, and c·x ≤ β OPTᵗ",
 )
 def section_4_1_body(history: Covers) -> Iterator[Comparison]:
-    point, incidence = random_point(history), witness.Incidence.of(history.problem)
+    point, incidence = shared.random_point(history), witness.Incidence.of(history.problem)
     at_point = witness.coverage(*incidence, point)
 
-    def is_body(now: Moment, rows: ActiveRows) -> bool:
+    def is_body(now: Moment, rows: shared.ActiveRows) -> bool:
         budget = history.settings.beta * now.entry.optimum
-        if not same_rows(rows.covering, at_point[incidence.at(now).elements]):
+        if not shared.same_rows(rows.covering, at_point[incidence.at(now).elements]):
             return False
         if budget == 0:
             return not rows.packing.any() and bool(now.cost[rows.zeros].all())
         known = now.entry.dimension
         spent = (now.cost * point)[:known].sum(keepdims=True) / budget
         omitted = known > FEW_SETS and not len(rows.packing)
-        return not len(rows.zeros) and (omitted or same_rows(rows.packing, spent))
+        return not len(rows.zeros) and (omitted or shared.same_rows(rows.packing, spent))
 
-    return rows_are_chased(history, is_body)
+    return shared.rows_are_chased(history, is_body)
 
 
 @_in_section("section-4.1", "xᵗ covers every element, and c·xᵗ ≤ (1 + δ) β OPTᵗ", constant="δ = ε")
@@ -128,12 +108,14 @@ def section_4_1(history: Covers) -> Iterator[Comparison]:
         yield each_step(history.fractional_cost, budget)
 
 
-theorem_4_1_valid = _in_section("theorem-4.1.valid", "Sᵗ covers every element")(solutions_are_valid)
+theorem_4_1_valid = _in_section("theorem-4.1.valid", "Sᵗ covers every element")(
+    shared.solutions_are_valid
+)
 
 
 @_in_section("theorem-4.1", "Threshold rounding: c(Sᵗ) ≤ 2f c·xᵗ", constant="2f")
 def theorem_4_1(history: Covers) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         factor = 2 * _f(history)
         yield each_step(history.series("value"), factor * history.fractional_cost)
 
@@ -144,7 +126,7 @@ def theorem_4_1(history: Covers) -> Iterator[Comparison]:
     constant="2f",
 )
 def theorem_4_1_recourse(history: Covers) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         yield each_prefix(history.recourse(), 2 * _f(history) * history.movement)
 
 
@@ -167,7 +149,7 @@ def appendix_b_thresholds(history: Covers) -> Iterator[Comparison]:
         bought, sold = now.x[list(toggled & solution)], now.x[list(toggled - solution)]
         return bool((bought >= (1 - TOLERANCE) / f).all() and (sold <= 1 / (2 * f)).all())
 
-    if not is_random(history):
+    if not history.is_random:
         yield always(history, is_between)
         yield always(history, changes_only_outside)
 
@@ -179,7 +161,7 @@ def appendix_b_thresholds(history: Covers) -> Iterator[Comparison]:
     constant="the rate λ = α ln n",
 )
 def appendix_b_clocks(history: Covers) -> Iterator[Comparison]:
-    if is_random(history):
+    if history.is_random:
         yield from _follows_thresholds(history)
         yield equal(history.constants["lambda"], _lambda(history))
 
@@ -190,7 +172,7 @@ def appendix_b_clocks(history: Covers) -> Iterator[Comparison]:
     constant="λ = α ln n",
 )
 def appendix_b_sample(history: Covers) -> Iterator[Comparison]:
-    if is_random(history):
+    if history.is_random:
         expected, rate = witness.expectations(history), _lambda(history)
         yield each_step(expected.sample_cost, rate * history.fractional_cost)
         yield each_step(expected.sample_recourse, rate * history.movement, size=1)
@@ -201,7 +183,7 @@ def appendix_b_sample(history: Covers) -> Iterator[Comparison]:
 )
 def appendix_b_miss(history: Covers) -> Iterator[Comparison]:
     """The two probabilities can underflow, so their logarithms are compared."""
-    if is_random(history):
+    if history.is_random:
         exponent = history.constants["lambda"] * witness.least_coverage(history)
         yield each_step(_lambda(history), exponent)
 
@@ -211,7 +193,7 @@ def appendix_b_miss(history: Covers) -> Iterator[Comparison]:
     "Sᵗ is Rᵗ and a cheapest set for each element that Rᵗ misses, which costs at most c·xᵗ",
 )
 def appendix_b_backup(history: Covers) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         return
     yield from as_lemmas(_follows_thresholds(history))
     most_expensive = [now.cost[list(now.choice.backup)].max(initial=0) for now in history]
@@ -225,7 +207,7 @@ def appendix_b_backup(history: Covers) -> Iterator[Comparison]:
     constant="λ + n^(1−α)",
 )
 def theorem_4_1_random(history: Covers) -> Iterator[Comparison]:
-    if is_random(history):
+    if history.is_random:
         yield from as_lemmas(_follows_thresholds(history))
         bound = _random_factor(history) * history.fractional_cost
         yield each_step(witness.expectations(history).cost, bound)
@@ -238,14 +220,14 @@ def theorem_4_1_random(history: Covers) -> Iterator[Comparison]:
     constant="λ and 2n^(1−α)",
 )
 def theorem_4_1_random_recourse(history: Covers) -> Iterator[Comparison]:
-    if not is_random(history):
+    if not history.is_random:
         return
     yield from as_lemmas(_follows_thresholds(history))
     recourse, moved = witness.expectations(history).recourse, _lambda(history) * history.movement
-    misses = history.settings.n * inverse_power(history)
+    misses = history.settings.n * history.inverse_power()
     yield each_prefix(recourse, moved + 2 * misses)
     if not any(entry.change.repriced for entry in history.entries):
-        yield each_prefix(recourse, (1 + misses) * moved + inverse_power(history))
+        yield each_prefix(recourse, (1 + misses) * moved + history.inverse_power())
 
 
 @_in_section(
@@ -258,7 +240,7 @@ def corollary_4_2(history: Covers) -> Iterator[Comparison]:
         return
     budget = (1 + history.settings.eps) * history.settings.beta * history.series("optimum")
     yield from as_lemmas(_optimum_is_right(history))
-    if is_random(history):
+    if history.is_random:
         yield from as_lemmas(_follows_thresholds(history))
         yield each_step(witness.expectations(history).cost, _random_factor(history) * budget)
     else:
@@ -272,20 +254,20 @@ def corollary_4_2(history: Covers) -> Iterator[Comparison]:
 )
 def corollary_4_2_recourse(history: Covers) -> Iterator[Comparison]:
     settings = history.settings
-    if not is_random(history):
+    if not history.is_random:
         factor = 4 * _f(history)
-        yield from competitive(history, history.recourse().sum(), factor, settings.eps)
+        yield from shared.competitive(history, history.recourse().sum(), factor, settings.eps)
         return
     yield from as_lemmas(_follows_thresholds(history))
     recourse = witness.expectations(history).recourse.sum()
-    plus = 2 * len(history) * settings.n * inverse_power(history)
-    yield from competitive(history, recourse, 2 * _lambda(history), settings.eps, plus)
+    plus = 2 * len(history) * settings.n * history.inverse_power()
+    yield from shared.competitive(history, recourse, 2 * _lambda(history), settings.eps, plus)
 
 
 @claim(
     "set-cover.lazy.subset",
     "The lazy cover is part of the paper's, so it keeps each bound on the cost or the mean cost",
-    place=LAZY_PLACE,
+    place=shared.LAZY_PLACE,
     about=NAME,
 )
 def lazy_subset(history: Covers) -> Comparison:
@@ -305,7 +287,7 @@ def lazy_subset(history: Covers) -> Comparison:
 @_in_section("eq-4.2-as-printed", "E c(Sᵗ) ≤ O(α log n) c·xᵗ, which is 0 at n = 1")
 def eq_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
     """No cover of one element is cheaper than its cheapest set, so that bounds the mean."""
-    if history.settings.rounding == "random" and history.problem.n == 1:
+    if history.is_random and history.problem.n == 1:
         sets_of = history.problem.sets_of
         least = [sum(now.cost[list(sets_of[u])].min() for u in now.live) for now in history]
         yield each_step(np.array(least), 0)

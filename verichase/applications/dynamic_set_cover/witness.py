@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verichase.applications.base.claims import as_columns, cached
 from verichase.applications.base.history import History, Moment
-from verichase.applications.base.witness import OptimumBounds
+from verichase.applications.base.witness import OptimumBounds, as_columns, cached
 from verichase.applications.dynamic_set_cover.problem import Universe
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.compiled import hot

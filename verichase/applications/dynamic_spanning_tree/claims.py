@@ -11,44 +11,19 @@ from itertools import takewhile
 
 import numpy as np
 
-from verichase.applications.base.claims import (
-    always,
-    as_lemmas,
-    at_step,
-    cached,
-    competitive,
-    constant_is_as_given,
-    each_prefix,
-    each_step,
-    inverse_power,
-    is_zero_on_absent_edges,
-    probability_at_most,
-    sample_is,
-    solution_is_in_stabilizer,
-    solutions_are_valid,
-    stabilizer_follows_sample,
-    stabilizer_is_in_graph,
-    switching_cost,
-    thresholds_match,
-)
+from verichase.applications.base import claims as shared
+from verichase.applications.base.claims import always, as_lemmas, at_step, each_prefix, each_step
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History, Moment
 from verichase.applications.base.parts import Priced
-from verichase.applications.base.witness import (
-    ActiveRows,
-    checks_optimum,
-    random_point,
-    rows_are_chased,
-    same_rows,
-    scratch_is_within,
-)
+from verichase.applications.base.witness import cached, switching_cost
 from verichase.applications.dynamic_spanning_tree import witness
 from verichase.applications.dynamic_spanning_tree.problem import NAME
 from verichase.applications.dynamic_spanning_tree.rounding import ExchangeForest, ForestChoices
 from verichase.applications.dynamic_spanning_tree.witness import minimum_forests
 from verichase.claims.claim import claim, false_as_printed
 from verichase.claims.comparison import Comparison, at_most, equal, true
-from verichase.core.arithmetic import TOLERANCE, Reals
+from verichase.core.arithmetic import TOLERANCE
 from verichase.core.rows import Kind
 
 Trees = History[DynamicGraph]
@@ -67,20 +42,11 @@ def _L(history: Trees) -> float:
     return printed_L(gamma, settings.alpha, settings.n, settings.delta)
 
 
-def _expected_stabilizer_recourse(history: Trees) -> Reals:
-    """Summed up to any update, an upper bound on the expected recourse of H."""
-    failure = witness.failure_probability(history).high
-    return witness.sample_recourse(history) + switching_cost(history) * failure
-
-
 @cached
 def _follows_thresholds(history: Trees) -> Iterable[Comparison]:
     """F and H are what the seed's thresholds χₑ and x imply."""
-    L, minimum, stretch = (
-        history.constants["L"],
-        minimum_forests(history),
-        history.constants["stretch"],
-    )
+    L, stretch = history.constants["L"], history.constants["stretch"]
+    minimum = minimum_forests(history)
     chi = np.random.default_rng(history.settings.seed).random(len(history.last_cost))
     fell_back, budget = history.series("fell_back") > 0, stretch * history.fractional_cost
     # Where the sample's forest costs the budget to nine digits, Γ may go either way.
@@ -96,35 +62,32 @@ def _follows_thresholds(history: Trees) -> Iterable[Comparison]:
         is_minimum = minimum.stabilizer_cost[t] <= minimum.cost[t] * (1 + TOLERANCE)
         return stabilizer <= now.live and is_forest and is_minimum
 
-    yield from constant_is_as_given(history, "gamma")
-    yield thresholds_match(history, chi)
-    yield sample_is(history, lambda x: L * x > chi)
+    yield from shared.constant_is_as_given(history, "gamma")
+    yield shared.thresholds_match(history, chi)
+    yield shared.sample_is(history, lambda x: L * x > chi)
     yield true(np.where(fell_back, ~surely_good, maybe_good), where=at_step)
     yield always(history, as_defined)
-    yield solution_is_in_stabilizer(history)
+    yield shared.solution_is_in_stabilizer(history)
 
 
 @_in_section(
     "section-4.4.optimum",
     "OPTᵗ is the cost of a forest with the cycle property, and the forest from scratch is minimum",
 )
-@checks_optimum
+@shared.checks_optimum
 def section_4_4_optimum(history: Trees) -> Iterator[Comparison]:
     if history.analysis:
         yield equal(history.series("optimum"), minimum_forests(history).cost, where=at_step)
-        yield from scratch_is_within(history, 1, 1)
+        yield from shared.scratch_is_within(history, 1, 1)
 
 
 @_in_section("section-4.4.body", "xᵗ comes from chasing rows of (4.15), and no others")
 def section_4_4_body(history: Trees) -> Iterator[Comparison]:
     """The oracle states only the rows that x violates, so any of the body's may be missing."""
-    graph, point, in_G = (
-        history.problem,
-        random_point(history),
-        witness.IncrementalKruskal(history.problem),
-    )
+    graph, point = history.problem, shared.random_point(history)
+    in_G = witness.IncrementalKruskal(graph)
 
-    def are_cuts(now: Moment, rows: ActiveRows) -> bool:
+    def are_cuts(now: Moment, rows: shared.ActiveRows) -> bool:
         new, covers = rows.arrived, rows.arrived.kind == Kind.COVER
         entries, sizes = covers[new.owner], np.diff(new.start)[covers]
         edges = new.index[entries]
@@ -135,17 +98,17 @@ def section_4_4_body(history: Trees) -> Iterator[Comparison]:
         unweighted = (new.coef[entries] == 1).all() and np.isin(edges, list(now.live)).all()
         return bool(unweighted and not odd.any())
 
-    def is_body(now: Moment, rows: ActiveRows) -> bool:
+    def is_body(now: Moment, rows: shared.ActiveRows) -> bool:
         budget, live = history.settings.beta * now.entry.optimum, list(now.live)
         pinned = [e for e in rows.zeros.tolist() if e in now.live]
         if pinned and (budget or not now.cost[pinned].all()):
             return False
         spent = (now.cost * point)[live].sum(keepdims=True)
-        if len(rows.packing) and not same_rows(rows.packing * budget, spent):
+        if len(rows.packing) and not shared.same_rows(rows.packing * budget, spent):
             return False
         return not len(rows.covering) or are_cuts(now, rows)
 
-    return rows_are_chased(history, is_body)
+    return shared.rows_are_chased(history, is_body)
 
 
 @_in_section(
@@ -161,14 +124,14 @@ def section_4_4(history: Trees) -> Iterator[Comparison]:
             cut = witness.least_cut(history.problem, np.array(sorted(now.live), np.intp), now.x)
         cuts.append(cut)
     yield each_step(1, np.array(cuts)).by_construction()
-    yield always(history, is_zero_on_absent_edges)
+    yield always(history, shared.is_zero_on_absent_edges)
     if history.analysis:
         budget = (1 + settings.delta) * settings.beta * history.series("optimum")
         yield each_step(history.fractional_cost, budget)
 
 
 theorem_4_7_valid = _in_section("theorem-4.7.valid", "Tᵗ is a spanning forest of Gᵗ")(
-    solutions_are_valid
+    shared.solutions_are_valid
 )
 
 
@@ -187,7 +150,8 @@ def lemma_d_1_sample(history: Trees) -> Iterator[Comparison]:
 @_in_appendix("claim-D.3", "Pr[Γᵗ fails] ≤ n^(−α−3)", constant="γ = 100 and δ ≤ 1")
 def claim_d_3(history: Trees) -> Iterator[Comparison]:
     if not history.tuned:
-        yield probability_at_most(witness.failure_probability(history), inverse_power(history, 3))
+        failure = witness.failure_probability(history)
+        yield shared.probability_at_most(failure, history.inverse_power(3))
 
 
 @_in_appendix(
@@ -197,7 +161,7 @@ def claim_d_3(history: Trees) -> Iterator[Comparison]:
 )
 def lemma_d_1(history: Trees) -> Iterator[Comparison]:
     minimum = minimum_forests(history)
-    yield stabilizer_is_in_graph(history)
+    yield shared.stabilizer_is_in_graph(history)
     yield each_step(minimum.size, minimum.stabilizer_size).by_construction()
     yield each_step(minimum.stabilizer_cost, (2 + history.settings.delta) * history.fractional_cost)
 
@@ -219,7 +183,7 @@ def lemma_d_1_gap(history: Trees) -> Comparison:
 )
 def lemma_d_1_recourse(history: Trees) -> Iterator[Comparison]:
     yield from as_lemmas(_follows_thresholds(history))
-    yield stabilizer_follows_sample(history)
+    yield shared.stabilizer_follows_sample(history)
     yield each_prefix(witness.sample_recourse(history), _L(history) * history.movement)
 
 
@@ -228,7 +192,7 @@ def lemma_d_1_recourse(history: Trees) -> Iterator[Comparison]:
     "Dropping the costliest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ",
 )
 def lemma_d_2(history: Trees) -> Iterator[Comparison]:
-    yield solution_is_in_stabilizer(history)
+    yield shared.solution_is_in_stabilizer(history)
     yield equal(history.series("value"), minimum_forests(history).stabilizer_cost, where=at_step)
 
 
@@ -258,12 +222,12 @@ def theorem_4_7(history: Trees) -> Comparison:
 def theorem_4_7_recourse(history: Trees) -> Iterator[Comparison]:
     if not history.tuned:
         yield from as_lemmas(_follows_thresholds(history))
-        yield stabilizer_follows_sample(history).as_lemma()
+        yield shared.stabilizer_follows_sample(history).as_lemma()
         yield from lemma_d_2_recourse.as_lemma(history)
-        allowed = _L(history) * history.movement + switching_cost(history) * inverse_power(
-            history, 3
+        allowed = _L(history) * history.movement + switching_cost(history) * history.inverse_power(
+            3
         )
-        yield each_prefix(_expected_stabilizer_recourse(history), allowed)
+        yield each_prefix(witness.expected_stabilizer_recourse(history), allowed)
 
 
 @_in_section("corollary-4.8", "c(Tᵗ) ≤ (2 + ε) β OPTᵗ on every run", constant="δ = ε/4")
@@ -281,9 +245,10 @@ def corollary_4_8(history: Trees) -> Iterator[Comparison]:
 def corollary_4_8_recourse(history: Trees) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
         yield from theorem_4_7_recourse.as_lemma(history)
-        plus = len(history) * switching_cost(history) * inverse_power(history, 3)
-        recourse = _expected_stabilizer_recourse(history).sum()
-        yield from competitive(history, recourse, 2 * _L(history), history.settings.eps / 4, plus)
+        plus = len(history) * switching_cost(history) * history.inverse_power(3)
+        recourse = witness.expected_stabilizer_recourse(history).sum()
+        delta = history.settings.eps / 4
+        yield from shared.competitive(history, recourse, 2 * _L(history), delta, plus)
 
 
 # These are false as the paper prints them. docs/errata-applications.md has the repairs.
@@ -331,4 +296,4 @@ def claim_d_3_as_printed(history: Trees) -> Iterator[Comparison]:
             weighted, mean = spent[edges] / r[edges], spent[edges].sum()
             cases = witness.subsets(r[edges])
             p_over = sum(q for kept, q in cases if weighted[kept].sum() > mean * (1 + 1e-9))
-            yield at_most(p_over, inverse_power(history, 3), where=at_step(now.t))
+            yield at_most(p_over, history.inverse_power(3), where=at_step(now.t))

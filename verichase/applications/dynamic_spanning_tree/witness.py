@@ -12,9 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verichase.applications.base.claims import ProbabilityBounds, as_columns, cached
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
+from verichase.applications.base.witness import (
+    ProbabilityBounds,
+    as_columns,
+    cached,
+    switching_cost,
+)
 from verichase.core.arithmetic import Booleans, Integers, Reals
 
 MOST_UNCERTAIN = 8
@@ -190,3 +195,9 @@ def sample_recourse(history: History[DynamicGraph]) -> Reals:
     moves = ((now.entry.to, now.before[now.entry.moved]) for now in history)
     steps = (np.minimum(L * x, 1) - np.minimum(L * before, 1) for x, before in moves)
     return np.array([np.abs(step).sum() for step in steps])
+
+
+def expected_stabilizer_recourse(history: History[DynamicGraph]) -> Reals:
+    """Summed up to any update, an upper bound on the expected recourse of H."""
+    failure = failure_probability(history).high
+    return sample_recourse(history) + switching_cost(history) * failure
