@@ -17,19 +17,11 @@ from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
 from verichase.applications.base.result import ApplicationResult
 from verichase.applications.base.running import RunOptions, Source, run
-from verichase.applications.dynamic_load_balancing import claims, files
-from verichase.applications.dynamic_load_balancing.body import ScheduleBody, make_feasible
-from verichase.applications.dynamic_load_balancing.follower import ScheduleFollower
-from verichase.applications.dynamic_load_balancing.optimum import MakespanSolver
-from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs, assignment_fault
-from verichase.applications.dynamic_load_balancing.rounding import (
-    RaceRounding,
-    ScheduleChoices,
-    SlotRounding,
-)
 from verichase.claims.claim import claims_in
 from verichase.display.animation import BarSegment, Diagram
 from verichase.formats.updates import Positions
+
+from . import body, claims, files, follower, optimum, problem, rounding
 
 # Six jobs on three machines. Then one job leaves, and one grows.
 _EXAMPLE: list[tuple[object, ...]] = [
@@ -46,7 +38,7 @@ _EXAMPLE: list[tuple[object, ...]] = [
 _MOST_MACHINES = 100
 
 
-def _diagram(history: History[Jobs], positions: Positions) -> Diagram | None:
+def _diagram(history: History[problem.Jobs], positions: Positions) -> Diagram | None:
     """The report's picture: a bar for each machine, with a block for each of its jobs."""
     jobs = history.problem
     if not 0 < len(jobs.machines) <= _MOST_MACHINES:
@@ -66,17 +58,17 @@ _OPTIMUM_HELP = (
 )
 
 LOAD_BALANCING = Application(
-    name=NAME,
+    name=problem.NAME,
     summary="Keep jobs balanced on machines (Section 4.3).",
-    problem=Jobs,
+    problem=problem.Jobs,
     shorthands=["change_loads"],
-    solver=MakespanSolver,
-    body=ScheduleBody,
-    feasible=make_feasible,
-    roundings={"deterministic": SlotRounding, "random": RaceRounding},
-    validator=assignment_fault,
-    follower=ScheduleFollower,
-    variant=ScheduleChoices,
+    solver=optimum.MakespanSolver,
+    body=body.ScheduleBody,
+    feasible=body.make_feasible,
+    roundings={"deterministic": rounding.SlotRounding, "random": rounding.RaceRounding},
+    validator=problem.assignment_fault,
+    follower=follower.ScheduleFollower,
+    variant=rounding.ScheduleChoices,
     options=[
         Option("optimum", str, _OPTIMUM_HELP, "lp|exact", default="lp"),
         Option("tau", int, "Replace the random scheme's τ.", "T"),

@@ -17,27 +17,12 @@ from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
 from verichase.applications.base.result import ApplicationResult
 from verichase.applications.base.running import RunOptions, Source, run
-from verichase.applications.dynamic_matching import claims, files, weighted_claims
-from verichase.applications.dynamic_matching.body import MatchingBody, make_feasible
-from verichase.applications.dynamic_matching.follower import MatchingFollower
-from verichase.applications.dynamic_matching.optimum import MatchingSolver, WeightedMatchingSolver
-from verichase.applications.dynamic_matching.problem import (
-    NAME,
-    SIDES,
-    WEIGHTED,
-    BipartiteGraph,
-    WeightedBipartiteGraph,
-    matching_fault,
-)
-from verichase.applications.dynamic_matching.rounding import (
-    MatchingChoices,
-    MatchingRounding,
-    WeightedMatchingRounding,
-)
 from verichase.claims.claim import claims_in
 from verichase.core.errors import InputError
 from verichase.display.animation import WIDTH, Diagram, Dot
 from verichase.formats.updates import Positions
+
+from . import body, claims, files, follower, optimum, problem, rounding, weighted_claims
 
 # A path gains and loses an edge at each end in turn. A perfect matching must shift all along it.
 _ENDS = [("first", "t1"), ("last", "t9")]
@@ -67,7 +52,7 @@ def _diagram(history: History[DynamicGraph], positions: Positions) -> Diagram | 
     sides = [sorted(set(ends.values.tolist())) for ends in (graph.tail, graph.head)]
     if not 0 < (lines := max(map(len, sides))) <= _MOST_ON_A_SIDE:
         return None
-    for side, x, vertices in zip(SIDES, (_NAMES, WIDTH - _NAMES), sides, strict=True):
+    for side, x, vertices in zip(problem.SIDES, (_NAMES, WIDTH - _NAMES), sides, strict=True):
         for k, v in enumerate(vertices):
             y = _LINE * lines * (k + 0.5) / len(vertices)
             dots[v] = Dot(x, round(y, 1), str(graph.id_of(graph.vertices[v])), side)
@@ -79,11 +64,11 @@ def _diagram(history: History[DynamicGraph], positions: Positions) -> Diagram | 
 _matching_application = partial(
     Application,
     updates=("insert", "delete", "insert_vertex", "delete_vertex"),
-    body=MatchingBody,
-    feasible=make_feasible,
-    validator=matching_fault,
-    follower=MatchingFollower,
-    variant=MatchingChoices,
+    body=body.MatchingBody,
+    feasible=body.make_feasible,
+    validator=problem.matching_fault,
+    follower=follower.MatchingFollower,
+    variant=rounding.MatchingChoices,
     options=(ALPHA, Option("kappa", int, "Replace the κ of (C.1).", "K")),
     guess=files.GUESS,
     maximises=True,
@@ -92,12 +77,12 @@ _matching_application = partial(
 )
 
 WEIGHTED_MATCHING = _matching_application(
-    name=WEIGHTED,
+    name=problem.WEIGHTED,
     summary="Keep a heavy matching. Weights are read like a spanning tree's costs.",
-    problem=WeightedBipartiteGraph,
+    problem=problem.WeightedBipartiteGraph,
     shorthands=["change_weight", "change_cost"],
-    solver=WeightedMatchingSolver,
-    roundings={"stabilizer": WeightedMatchingRounding},
+    solver=optimum.WeightedMatchingSolver,
+    roundings={"stabilizer": rounding.WeightedMatchingRounding},
     claims=claims_in(weighted_claims),
     cases=partial(resolve_name, f"{__name__}.cases:WEIGHTED_CASES"),  # Hypothesis is slow to import
     readers=files.WEIGHTED_READERS,
@@ -108,11 +93,11 @@ WEIGHTED_MATCHING = _matching_application(
 )
 
 MATCHING = _matching_application(
-    name=NAME,
+    name=problem.NAME,
     summary="Keep a bipartite matching under updates (Section 4.2).",
-    problem=BipartiteGraph,
-    solver=MatchingSolver,
-    roundings={"stabilizer": MatchingRounding},
+    problem=problem.BipartiteGraph,
+    solver=optimum.MatchingSolver,
+    roundings={"stabilizer": rounding.MatchingRounding},
     modes={"weighted": WEIGHTED_MATCHING},
     claims=claims_in(claims),
     cases=partial(resolve_name, f"{__name__}.cases:CASES"),

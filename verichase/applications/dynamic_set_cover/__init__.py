@@ -17,21 +17,13 @@ from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id, prices
 from verichase.applications.base.result import ApplicationResult
 from verichase.applications.base.running import RunOptions, Source, run
-from verichase.applications.dynamic_set_cover import claims, files
-from verichase.applications.dynamic_set_cover.body import CoverBody, make_feasible
-from verichase.applications.dynamic_set_cover.follower import CoverFollower
-from verichase.applications.dynamic_set_cover.optimum import CoverSolver
-from verichase.applications.dynamic_set_cover.problem import NAME, Universe, cover_fault
-from verichase.applications.dynamic_set_cover.rounding import (
-    CoverChoices,
-    ExponentialRounding,
-    ThresholdRounding,
-)
 from verichase.claims.claim import claims_in
 from verichase.core import validation
 from verichase.core.errors import InputError, quoted
 from verichase.formats.delimited import is_whole
 from verichase.formats.frames import is_data_object
+
+from . import body, claims, files, follower, optimum, problem, rounding
 
 # The paper's example from Section 1. The best cover is "top" and "bottom" throughout, but the
 # greedy cover changes each time that the guest arrives or leaves.
@@ -42,17 +34,17 @@ _EXAMPLE: list[tuple[object, ...]] = [
 ]
 
 SET_COVER = Application(
-    name=NAME,
+    name=problem.NAME,
     summary="Keep a set cover under updates (Section 4.1).",
-    problem=Universe,
+    problem=problem.Universe,
     updates=("insert", "delete", "change_cost"),
-    solver=CoverSolver,
-    body=CoverBody,
-    feasible=make_feasible,
-    roundings={"threshold": ThresholdRounding, "random": ExponentialRounding},
-    validator=cover_fault,
-    follower=CoverFollower,
-    variant=CoverChoices,
+    solver=optimum.CoverSolver,
+    body=body.CoverBody,
+    feasible=body.make_feasible,
+    roundings={"threshold": rounding.ThresholdRounding, "random": rounding.ExponentialRounding},
+    validator=problem.cover_fault,
+    follower=follower.CoverFollower,
+    variant=rounding.CoverChoices,
     options=[ALPHA],
     claims=claims_in(claims),
     cases=partial(resolve_name, f"{__name__}.cases:CASES"),  # Hypothesis is slow to import
@@ -128,7 +120,7 @@ def set_cover(
     costs = {id: given[key] for key, ids in spellings.items() for id in ids}
     result = run(SET_COVER, source, costs=costs, rounding=rounding, **options)
     universe = result.history.problem
-    assert isinstance(universe, Universe)
+    assert isinstance(universe, problem.Universe)
     sets = set(universe.sets)
     if unused := [key for key, ids in spellings.items() if ids.isdisjoint(sets)]:
         notice = f"costs has sets that never appear, such as {quoted(unused[0])}"

@@ -20,16 +20,12 @@ from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
 from verichase.applications.base.result import ApplicationResult
 from verichase.applications.base.running import RunOptions, Source, run
-from verichase.applications.dynamic_spanning_tree import claims, files
-from verichase.applications.dynamic_spanning_tree.body import ForestBody, make_feasible
-from verichase.applications.dynamic_spanning_tree.follower import ForestFollower
-from verichase.applications.dynamic_spanning_tree.optimum import ForestSolver
-from verichase.applications.dynamic_spanning_tree.problem import NAME, WeightedGraph, forest_fault
-from verichase.applications.dynamic_spanning_tree.rounding import ForestChoices, ForestRounding
 from verichase.claims.claim import claims_in
 from verichase.core.arithmetic import Reals
 from verichase.display.animation import WIDTH, Diagram, Dot
 from verichase.formats.updates import Positions
+
+from . import body, claims, files, follower, optimum, problem, rounding
 
 # Four villages are linked, a junction shortens the links for a while, and one road gets cheaper.
 _ROADS = [("a", "b", 9), ("b", "c", 8), ("c", "d", 9), ("d", "a", 7), ("a", "c", 12)]
@@ -72,18 +68,18 @@ def _fitted(points: Reals) -> Reals:
 
 
 SPANNING_TREE = Application(
-    name=NAME,
+    name=problem.NAME,
     summary="Keep a cheap spanning forest (Section 4.4).",
-    problem=WeightedGraph,
+    problem=problem.WeightedGraph,
     updates=("insert", "delete", "insert_vertex", "delete_vertex"),
     shorthands=["change_cost"],
-    solver=ForestSolver,
-    body=ForestBody,
-    feasible=make_feasible,
-    roundings={"stabilizer": ForestRounding},
-    validator=forest_fault,
-    follower=ForestFollower,
-    variant=ForestChoices,
+    solver=optimum.ForestSolver,
+    body=body.ForestBody,
+    feasible=body.make_feasible,
+    roundings={"stabilizer": rounding.ForestRounding},
+    validator=problem.forest_fault,
+    follower=follower.ForestFollower,
+    variant=rounding.ForestChoices,
     options=[
         ALPHA,
         Option("gamma", float, "Replace γ = 100 in (D.1).", "G"),
