@@ -218,11 +218,7 @@ class Rounding(Part[P], ABC):
     constants: Mapping[str, float] = {}  # the numbers that the scheme runs with, by their letters
     tuned = False  # whether the user replaced the constant that makes the fallback rare
     fell_back = False  # whether the last step needed the fallback
-
-    @property
-    def thresholds(self) -> Reals:
-        """The random number that each coordinate has drawn, if the scheme draws any."""
-        return np.zeros(0)
+    thresholds: Reals = np.zeros(0)  # the random number that each coordinate has drawn, if any
 
     @abstractmethod
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:

@@ -99,24 +99,21 @@ class RaceRounding(Rounding[Jobs]):
         tau = choices.crowd(settings.n) if tau is None else tau
         self._tau = validation.whole(tau, "tau", least=1, most=100)
         self.constants = {"tau": self._tau}
-        self._random, self._E = settings.random(), np.zeros(0)
+        self._random = settings.random()
         self._partition = Partition(jobs, B=gmpy2.mpq(1), eta=gmpy2.mpq(1, 2))
         self._repair = SlotScheme(jobs, gmpy2.mpq(1), choices)
         self._picked: dict[int, int] = {}  # each live job's coordinate
         self._rejected: set[int] = set()
 
-    @property
-    def thresholds(self) -> Reals:
-        return self._E
-
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
-        self._E = np.append(self._E, self._random.exponential(size=len(x) - len(self._E)))
+        drawn = self._random.exponential(size=len(x) - len(self.thresholds))
+        E = self.thresholds = np.append(self.thresholds, drawn)
         changed, partition = normalised(self.problem, self.problem.live, x, moved), self._partition
         partition.update(changed)
         for j, y in changed.items():
             self._picked.pop(j, None)
             if y:
-                _, self._picked[j] = min((self._E[k] / float(y[k]), k) for k in y)
+                _, self._picked[j] = min((E[k] / float(y[k]), k) for k in y)
 
         block_of = {j: partition.block_of(k) for j, k in self._picked.items()}
         jobs_in = Counter(block_of.values())

@@ -78,13 +78,9 @@ class StabilizerRounding(Rounding[DynamicGraph]):
         self.constants = {"kappa": kappa, "capacity": self._capacity}
         self._chi = EdgeThresholds(kappa, settings)
 
-    @property
-    def thresholds(self) -> Reals:
-        """The least of each edge's κ thresholds."""
-        return self._chi.least.values
-
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
         self._chi.grow(len(x))
+        self.thresholds = self._chi.least.values  # minᵢ χₑ,ᵢ
         F = set(np.flatnonzero(x > self.thresholds).tolist())
         gamma_holds = not self._chi.overflows(self.problem, x, self._capacity)
         self.fell_back = not gamma_holds

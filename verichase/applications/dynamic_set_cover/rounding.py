@@ -68,19 +68,16 @@ class ExponentialRounding(Rounding[Universe]):
         self._choices: CoverChoices = settings.variant
         self._lambda = self._choices.clock_rate(settings.alpha, settings.n)
         self.constants = {"f": f, "lambda": self._lambda}
-        self._random, self._chi = settings.random(), np.zeros(0)
+        self._random = settings.random()
         self._R: set[int] = set()
 
-    @property
-    def thresholds(self) -> Reals:
-        return self._chi
-
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
-        if new_sets := len(x) - len(self._chi):
-            self._chi = np.append(self._chi, self._random.exponential(1 / self._lambda, new_sets))
-        R, universe, c = self._R, self.problem, self.problem.cost.values
+        if new_sets := len(x) - len(self.thresholds):
+            drawn = self._random.exponential(1 / self._lambda, new_sets)
+            self.thresholds = np.append(self.thresholds, drawn)
+        R, chi, universe, c = self._R, self.thresholds, self.problem, self.problem.cost.values
         R.difference_update(moved.tolist())
-        R.update(moved[x[moved] >= self._chi[moved]].tolist())
+        R.update(moved[x[moved] >= chi[moved]].tolist())
 
         missed = filter(R.isdisjoint, (universe.sets_of[u] for u in universe.live))
         B = {self._choices.backup([(c[i], i) for i in sets])[1] for sets in missed}

@@ -65,17 +65,14 @@ class ForestRounding(Rounding[DynamicGraph]):
         self._stretch = self._choices.stretch(settings.delta)
         self._L = self._choices.oversampling(gamma, settings.alpha, settings.n, settings.delta)
         self.constants = {"gamma": gamma, "L": self._L, "stretch": self._stretch}
-        self._random, self._chi = settings.random(), np.zeros(0)
+        self._random = settings.random()
         self._in_H = ExchangeForest(graph, self._choices)
-
-    @property
-    def thresholds(self) -> Reals:
-        return self._chi
 
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
         graph, c = self.problem, self.problem.cost.values
-        self._chi = np.append(self._chi, self._random.random(len(x) - len(self._chi)))
-        sampled = np.flatnonzero(self._L * x > self._chi)
+        drawn = self._random.random(len(x) - len(self.thresholds))
+        chi = self.thresholds = np.append(self.thresholds, drawn)
+        sampled = np.flatnonzero(self._L * x > chi)
         of_F, of_G = minimum_forest(graph, sampled), minimum_forest(graph, graph.edges())
         spans, is_cheap = len(of_F) == len(of_G), c[of_F].sum() <= self._stretch * (c * x).sum()
         gamma_holds = bool(spans and is_cheap)
