@@ -17,7 +17,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from verichase.applications.base import witness
 from verichase.applications.base.history import History, Moment
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.witness import LP_TOLERANCE, OptimumBounds, ProbabilityBounds
@@ -137,7 +136,7 @@ def optimum_is_within(
         proved.append(each)
         if each.refutes(optimum, tolerance):
             break  # after a wrong optimum, each further update would need a solve of its own
-    (low, high), stated = witness.as_columns(proved, 2), stated[: len(proved)]
+    (low, high), stated = np.array(proved, float).reshape(-1, 2).T, stated[: len(proved)]
     yield each_step(low, stated * (1 + tolerance)).by_construction()
     high = np.where(high < np.inf, high, stated)
     yield each_step(stated, high * (1 + tolerance)).by_construction()
@@ -215,9 +214,15 @@ def is_zero_on_absent_edges(now: Moment) -> bool:
     return now.live >= set(np.flatnonzero(now.x).tolist())
 
 
+def switching_cost(history: History[Problem]) -> int:
+    """The most that one failure of Γ adds to the recourse of H: n², or more with parallel edges."""
+    changes = (len(e.change.arrived) - len(e.change.departed) for e in history.entries)
+    return max(history.settings.n**2, 2 * int(np.cumsum(list(changes)).max(initial=0)))
+
+
 def stabilizer_follows_sample(history: History[Problem]) -> Comparison:
     """Rec(H) ≤ Rec(F) + n² for each update at which Γ fails, on every run."""
-    switches = witness.switching_cost(history) * history.series("fell_back")
+    switches = switching_cost(history) * history.series("fell_back")
     allowed = history.recourse("sample") + switches
     return each_prefix(history.recourse("stabilizer"), allowed).by_construction()
 

@@ -67,9 +67,3 @@ class ProbabilityBounds(NamedTuple):
 
     low: Reals
     high: Reals
-
-
-def switching_cost(history: History[Problem]) -> int:
-    """The most that one failure of Γ adds to the recourse of H: n², or more with parallel edges."""
-    changes = (len(e.change.arrived) - len(e.change.departed) for e in history.entries)
-    return max(history.settings.n**2, 2 * int(np.cumsum(list(changes)).max(initial=0)))

@@ -74,20 +74,6 @@ def _expected_recourse(history: Schedules) -> Reals:
 
 
 @cached
-def _follows_slots(history: Schedules) -> Iterable[Comparison]:
-    """The schedule is the one that the deterministic scheme gives for these points."""
-    jobs, delta = history.problem, history.settings.delta
-    scheme = SlotScheme(jobs, exact(delta), ScheduleChoices())
-
-    def is_as_replayed(now: Moment) -> bool:
-        scheme.update(normalised(jobs, now.live, now.x, now.entry.moved))
-        return now.choice.solution == set(scheme.placed.values())
-
-    yield always(history, is_as_replayed)
-    yield _moves_are_forced(history, "solution", delta / 9)
-
-
-@cached
 def _follows_races(history: Schedules) -> Iterable[Comparison]:
     """The schedule is the one that the random scheme gives for these points and this seed."""
     job = history.problem.job.values
@@ -231,8 +217,17 @@ theorem_4_5_valid = _in_section("theorem-4.5.valid", "ψᵗ gives each live job 
     "only if that is full or the job's mass has gone to smaller loads",
 )
 def theorem_4_5_slots(history: Schedules) -> Iterator[Comparison]:
-    if not history.is_random:
-        yield from _follows_slots(history)
+    if history.is_random:
+        return
+    jobs, delta = history.problem, history.settings.delta
+    scheme = SlotScheme(jobs, exact(delta), ScheduleChoices())
+
+    def is_as_replayed(now: Moment) -> bool:
+        scheme.update(normalised(jobs, now.live, now.x, now.entry.moved))
+        return now.choice.solution == set(scheme.placed.values())
+
+    yield always(history, is_as_replayed)
+    yield _moves_are_forced(history, "solution", delta / 9)
 
 
 @_in_section(

@@ -221,7 +221,7 @@ def lemma_c_2_paths(history: Matchings) -> Iterator[Comparison]:
             return False
         if len(solution) == witness.mu(history).of_H[now.t]:
             return True
-        return len(witness.alternating_search(history.problem, stabilizer, solution).path) > longest
+        return len(witness.augmenting_path(history.problem, stabilizer, solution)) > longest
 
     def allowed(now: Moment) -> float:
         """Each path grows M by 1. Until H loses an edge of M, no deletion makes a short path."""

@@ -12,15 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verichase.applications.base.claims import switching_cost
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
-from verichase.applications.base.witness import (
-    OptimumBounds,
-    ProbabilityBounds,
-    as_columns,
-    cached,
-    switching_cost,
-)
+from verichase.applications.base.witness import OptimumBounds, ProbabilityBounds, as_columns, cached
 from verichase.applications.dynamic_matching.optimum import HungarianMethod
 from verichase.core.arithmetic import Integers, Reals
 
@@ -34,17 +29,11 @@ _LONGEST_CONVOLUTION = 5000
 # μ, proved by a vertex cover of the same size (König's theorem)
 
 
-class AlternatingSearch(NamedTuple):
-    """What the alternating paths from the free left vertices lead to."""
+def augmenting_path(graph: DynamicGraph, edges: Set[int], matching: Set[int]) -> list[int]:
+    """The edges of a shortest augmenting path, or none if the matching is maximum among `edges`.
 
-    path: list[int]  # the edges of a shortest augmenting path, if there is one
-    cover: float  # the size of a vertex cover that was found, or else infinity
-
-
-def alternating_search(
-    graph: DynamicGraph, edges: Set[int], matching: Set[int]
-) -> AlternatingSearch:
-    """Search `edges` breadth first. The matching must lie among them."""
+    It searches breadth first from the free left vertices.
+    """
     tails, heads = graph.tail.values, graph.head.values
     every, matched = np.fromiter(edges, np.intp), np.fromiter(matching, np.intp)
     tail, head = tails[every], heads[every]
@@ -59,11 +48,11 @@ def alternating_search(
             path = [int(reached_by[free[0]])]
             while (back := int(matched_by[tails[path[-1]]])) >= 0:
                 path += [back, int(reached_by[heads[back]])]
-            return AlternatingSearch(path, math.inf)
+            return path
         reached[tails[matched_by[level]]] = True
     # No edge leads from a reached vertex to one that is not, so these vertices meet every edge.
-    cover: Integers = np.union1d(tail[~reached[tail]], head[reached[head]])
-    return AlternatingSearch([], len(cover))
+    assert len(np.union1d(tail[~reached[tail]], head[reached[head]])) == len(matching)
+    return []
 
 
 class MaximumMatchingSize:
@@ -77,9 +66,8 @@ class MaximumMatchingSize:
         if edges is not self._edges:
             self._edges = edges
             self._matching &= edges
-            while (found := alternating_search(self._graph, edges, self._matching)).path:
-                self._matching.symmetric_difference_update(found.path)
-            assert found.cover == len(self._matching)
+            while path := augmenting_path(self._graph, edges, self._matching):
+                self._matching.symmetric_difference_update(path)
         return len(self._matching)
 
 
@@ -141,10 +129,8 @@ def proved_optima(history: History[DynamicGraph]) -> Iterator[OptimumBounds]:
     """Bounds on each OPTᵗ from the solver's witness, or if that is too weak, from a new solve."""
     graph, afresh = history.problem, HeaviestMatchingBounds(history.problem)
     for now, x, y in history.witnesses(len(graph.vertices)):
-        proved = _by_duality(graph, now.live, x, y)
-        yield (
-            proved if proved.confirms(now.entry.optimum, WEIGHT_TOLERANCE) else afresh.of(now.live)
-        )
+        proved, stated = _by_duality(graph, now.live, x, y), now.entry.optimum
+        yield proved if proved.confirms(stated, WEIGHT_TOLERANCE) else afresh.of(now.live)
 
 
 # The thresholds of Lemma C.1
@@ -238,21 +224,16 @@ def sample_statistics(history: History[DynamicGraph]) -> SampleStatistics:
         failure = np.exp(too_many * (1 - share + np.log(np.maximum(share, 1e-300)))).sum()
         # Without the copies past κ at each vertex, F splits into κ matchings (König).
         excess = expected_excess(history.problem, edges, now.x[edges], kappa, beyond=kappa)
-        kept = [
-            _sampling_probability(np.minimum(point[moved], 1), kappa)
-            for point in (now.x, now.before)
-        ]
         matching = now.x.sum() - excess.sum() / kappa
-        rows.append(
-            (degree.max(initial=0), min(failure, 1), matching, np.abs(kept[0] - kept[1]).sum())
-        )
+        p, before = (_sampling_probability(x[moved], kappa) for x in (now.x, now.before))
+        rows.append((degree.max(initial=0), min(failure, 1), matching, np.abs(p - before).sum()))
     return SampleStatistics(*as_columns(rows, 4))
 
 
 def _sampling_probability(x: Reals, kappa: float) -> Reals:
     """1 − (1 − x)^κ: the probability that an edge has at least one copy."""
     with np.errstate(divide="ignore"):
-        kept: Reals = -np.expm1(kappa * np.log1p(-x))
+        kept: Reals = -np.expm1(kappa * np.log1p(-np.minimum(x, 1)))
     return kept
 
 

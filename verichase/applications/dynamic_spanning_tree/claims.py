@@ -16,7 +16,7 @@ from verichase.applications.base.claims import always, as_lemmas, at_step, each_
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History, Moment
 from verichase.applications.base.parts import Priced
-from verichase.applications.base.witness import cached, switching_cost
+from verichase.applications.base.witness import cached
 from verichase.applications.dynamic_spanning_tree import witness
 from verichase.applications.dynamic_spanning_tree.problem import NAME
 from verichase.applications.dynamic_spanning_tree.rounding import ExchangeForest, ForestChoices
@@ -224,9 +224,8 @@ def theorem_4_7_recourse(history: Trees) -> Iterator[Comparison]:
         yield from as_lemmas(_follows_thresholds(history))
         yield shared.stabilizer_follows_sample(history).as_lemma()
         yield from lemma_d_2_recourse.as_lemma(history)
-        allowed = _L(history) * history.movement + switching_cost(history) * history.inverse_power(
-            3
-        )
+        rare = shared.switching_cost(history) * history.inverse_power(3)
+        allowed = _L(history) * history.movement + rare
         yield each_prefix(witness.expected_stabilizer_recourse(history), allowed)
 
 
@@ -245,7 +244,7 @@ def corollary_4_8(history: Trees) -> Iterator[Comparison]:
 def corollary_4_8_recourse(history: Trees) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
         yield from theorem_4_7_recourse.as_lemma(history)
-        plus = len(history) * switching_cost(history) * history.inverse_power(3)
+        plus = len(history) * shared.switching_cost(history) * history.inverse_power(3)
         recourse = witness.expected_stabilizer_recourse(history).sum()
         delta = history.settings.eps / 4
         yield from shared.competitive(history, recourse, 2 * _L(history), delta, plus)
