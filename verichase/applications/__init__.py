@@ -4,18 +4,8 @@ Each class keeps a solution under updates. Each function runs its class on a fil
 updates and checks every claim. An `Application` describes one of these, or your own, for `Online`
 and `run`. The names below are the public API.
 
-base/ has what the applications share. Each of the four has a folder with the same files:
-
-    __init__.py   its Application, its online class and its function
-    problem.py    the updates, and what makes a solution valid
-    optimum.py    OPTᵗ
-    body.py       the body Kₜ, as Section 4 states it
-    rounding.py   the rounding, with the constants that a variant can override
-    follower.py   the lazy follower
-    claims.py     the paper's statements, as checks on a run
-    witness.py    what those checks compute for themselves, apart from the algorithm
-    cases.py      the inputs that a search draws
-    files.py      the readers of files and of Python objects
+base/ has what the applications share, and each of the four has a folder. In a folder, read body.py
+and rounding.py beside the paper. docs/applications.md says what the other files hold.
 """
 
 from types import MappingProxyType

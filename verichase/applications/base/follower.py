@@ -58,10 +58,9 @@ class Follower(Part[P]):
 
         def without(*coordinates: int) -> frozenset[int]:
             fewer = changes.difference(coordinates)
-            enough = changes.issuperset(coordinates) and self._is_acceptable(
-                lazy, lazy ^ fewer, lead
-            )
-            return fewer if enough else changes
+            if changes.issuperset(coordinates) and self._is_acceptable(lazy, lazy ^ fewer, lead):
+                return fewer
+            return changes
 
         for i in sorted(changes):
             changes = without(i)

@@ -14,19 +14,9 @@ from verichase.applications.base.history import History, SolutionSeries
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series
 from verichase.core.arithmetic import Integers
+from verichase.display import axes
 from verichase.display.animation import Animation, Track
-from verichase.display.axes import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    Panel,
-    evenly_spaced,
-    label_axes,
-    step_line,
-    time_axis,
-)
+from verichase.display.axes import BLUE, GREEN, GREY, ORANGE, PINK, Panel, step_line
 
 MOST_FRAMES, MOST_MARKS = 2000, 3000
 
@@ -46,27 +36,27 @@ class Curves(NamedTuple):
 
 def _plot_quality(curves: Curves, ax: Axes) -> list[str]:
     series, (paper, lazy) = curves.series, curves.names
-    times, thinned = time_axis(ax, len(series.value), "update")
+    times, thinned = axes.time_axis(ax, len(series.value), "update")
     step_line(ax, times, series.paper_value[times], color=BLUE, label=paper)
     step_line(ax, times, series.lazy_value[times], color=PINK, label=lazy)
     if curves.totals.from_scratch is not None:
         scratch = series.scratch_value[times]
         step_line(ax, times, scratch, color=ORANGE, label="from scratch", linewidth=1)
     step_line(ax, times, series.optimum[times], color=GREY, linestyle=":", label="OPT")
-    label_axes(ax, "update", "value")
+    axes.label_axes(ax, "update", "value")
     return thinned
 
 
 def _plot_recourse(curves: Curves, ax: Axes) -> list[str]:
     series, totals, (paper, lazy) = curves.series, curves.totals, curves.names
-    times, thinned = time_axis(ax, len(series.value), "update")
+    times, thinned = axes.time_axis(ax, len(series.value), "update")
     step_line(ax, times, series.paper[times], color=BLUE, label=paper)
     step_line(ax, times, series.lazy[times], color=PINK, label=lazy)
     if totals.from_scratch is not None:
         step_line(ax, times, series.from_scratch[times], color=ORANGE, label="from scratch")
     step_line(ax, times, series.fractional[times], color=GREEN, label="fractional point")
     ax.axhline(totals.lower_bound, color=GREY, linestyle=":", label="offline lower bound")
-    label_axes(ax, "update", "recourse so far")
+    axes.label_axes(ax, "update", "recourse so far")
     return thinned
 
 
@@ -94,7 +84,7 @@ def slider_frames(
         return None
     if len(diagram.strokes) + sum(len(segments) for _, segments in diagram.bars) > MOST_MARKS:
         return None
-    times, thinned = evenly_spaced(len(history), MOST_FRAMES, "update")
+    times, thinned = axes.evenly_spaced(len(history), MOST_FRAMES, "update")
     tracks = []
     for name, each in solutions.items():
         value, recourse = each.value, each.recourse.cumsum()

@@ -7,7 +7,7 @@ from typing import Any
 from verichase.applications.base.problem import Id, identifier
 from verichase.core import limits
 from verichase.core.errors import InputError, located, quoted
-from verichase.formats import edges, events, frames, graph_objects, graphs, matrix_market
+from verichase.formats import edges, events, frames, graph_objects, graphs, matrix_market, table
 from verichase.formats.delimited import (
     MAX_HEADING_LINES,
     DelimitedFile,
@@ -21,20 +21,7 @@ from verichase.formats.edges import Edge, GraphOptions
 from verichase.formats.events import EventParser, Grammar, numbers_by_id, updates_of
 from verichase.formats.frames import Frame, LabelledMatrix, is_missing, is_networkx, is_sparse
 from verichase.formats.scripts import Reader, guesser
-from verichase.formats.table import (
-    ANNOTATION,
-    COST,
-    INDEX,
-    PLAIN_END,
-    Columns,
-    Table,
-    ambiguity,
-    column_list,
-    columns_option,
-    counts_up,
-    named_header,
-    usual_width,
-)
+from verichase.formats.table import Columns, Table, column_list, counts_up
 from verichase.formats.updates import Script, Update
 
 # Job tables: one line for each job, with its load on each machine. The `matrix` format begins with
@@ -82,7 +69,7 @@ def _guess(text: str, notices: list[str]) -> str:
         return "table"
     rows = [line for line in file.lines if any(map(_is_load, line.cells[:2]))]
     if file.lines and file.lines[-1] not in rows[-1:]:  # it begins with two names
-        priced = any(COST.fullmatch(keyword(cell)) for cell in file.lines[0].cells)
+        priced = any(table.COST.fullmatch(keyword(cell)) for cell in file.lines[0].cells)
         if not priced and sum(map(is_number, file.lines[-1].cells)) > 1:
             raise _table_or_edges(file.lines[0])
     if not rows:
@@ -160,7 +147,7 @@ def _split_header(file: DelimitedFile, columns: list[str]) -> Table:
     """Take off the titles and the header, which has no load in it."""
     loaded = [line for line in file.lines[-1000:] if any(map(_is_load, line.cells))]
     width = max((len(line.cells) for line in loaded), default=0)
-    header = named_header(file, columns) or _certain_header(file)
+    header = table.named_header(file, columns) or _certain_header(file)
 
     def is_heading(line: Line) -> bool:
         if header:
@@ -170,7 +157,7 @@ def _split_header(file: DelimitedFile, columns: list[str]) -> Table:
 
     if headings := file.skip_heading(is_heading):
         last = headings[-1]
-        short = len(last.cells) + 1 == usual_width(file.lines) and file.has_row_names(last)
+        short = len(last.cells) + 1 == table.usual_width(file.lines) and file.has_row_names(last)
         if header or short or len(last.cells) >= width:
             return Table(file, last, row_names=short)
     loads = Table(file, None)
@@ -178,21 +165,21 @@ def _split_header(file: DelimitedFile, columns: list[str]) -> Table:
     first = loads.top.cells
     if len(first) > 2 and first[0] == "0" and counts_up(first) and not columns:
         readings = (
-            ("a header", columns_option(first)),
-            ("a job", columns_option(range(1, len(first) + 1))),
+            ("a header", table.columns_option(first)),
+            ("a job", table.columns_option(range(1, len(first) + 1))),
         )
-        raise ambiguity(loads.top, quoted(" ".join(first)), *readings)
+        raise table.ambiguity(loads.top, quoted(" ".join(first)), *readings)
     return loads
 
 
 def _job_column(loads: Table, chosen: list[int]) -> int | None:
     """The column of the jobs: one with such a heading, or else one of names, or else the index."""
-    aside = [*loads.named(ANNOTATION), *chosen]
+    aside = [*loads.named(table.ANNOTATION), *chosen]
     named = sorted(loads.named(_JOB), key=lambda k: not loads.has_words(k))
     first = [0] if loads.lines and not _is_load(loads.lines[0].cells[0]) else []
     words = [k for k in range(loads.width) if loads.has_words(k)]
     unique = [k for k in first + words if len(set(loads.cells(k)) - {""}) == len(loads.lines)]
-    options = [*named, *unique, *first, *loads.named(INDEX)[:1]]
+    options = [*named, *unique, *first, *loads.named(table.INDEX)[:1]]
     return next((k for k in options if k not in aside), None)
 
 
@@ -201,9 +188,9 @@ def _machine_columns(loads: Table, job: int | None, *, numbered: bool = False) -
 
     `numbered` says that the jobs have ids outside the table, so that no column numbers them.
     """
-    others = [job, *(k for names in (_JOB, ANNOTATION) for k in loads.named(names))]
+    others = [job, *(k for names in (_JOB, table.ANNOTATION) for k in loads.named(names))]
     others += [
-        k for k in loads.named(INDEX) if k == 0 or loads.header[k] or not any(loads.cells(k))
+        k for k in loads.named(table.INDEX) if k == 0 or loads.header[k] or not any(loads.cells(k))
     ]
     machines = [k for k in range(loads.width) if k not in others]
     if loads.header:
@@ -215,7 +202,7 @@ def _machine_columns(loads: Table, job: int | None, *, numbered: bool = False) -
             suspects.append(0)  # the first column may number the jobs
     if suspects and (rest := [k for k in machines if k not in suspects]):
         readings = ("a machine", loads.reading(machines)[1]), ("none", loads.reading(rest)[1])
-        raise ambiguity(loads.top, loads.shown(suspects[:1]), *readings)
+        raise table.ambiguity(loads.top, loads.shown(suspects[:1]), *readings)
     return machines
 
 
@@ -335,11 +322,8 @@ def adapt(
     format = graph_objects.requested_layout(source, format)
     options = GraphOptions("named", False, "load", column_list(columns))
     if is_networkx(source):
-        listed, jobs = (
-            graph_objects.networkx_edges(source, notices, options),
-            graph_objects.first_side(source),
-        )
-        if jobs is None:
+        listed = graph_objects.networkx_edges(source, notices, options)
+        if (jobs := graph_objects.first_side(source)) is None:
             return _edges_in_object(listed, notices)
         notices.append("a node of the first side is a job, and any other is a machine")
         return _script(jobs, graph_objects.from_side(jobs, listed))
@@ -356,7 +340,7 @@ def adapt(
             raise InputError("columns= takes the job, the machine and the load")
         notices.append(f"{flat.table.shown(used)} hold a job, a machine and the load")
         return _script((), graph_objects.of_rows(flat, used, [], options))
-    if format == "edges" or (not format and len(flat.table.named(PLAIN_END)) == 2):
+    if format == "edges" or (not format and len(flat.table.named(table.PLAIN_END)) == 2):
         return _edges_in_object(graph_objects.of_table(frame, notices, options), notices)
     return _of_matrix(frames.dense_matrix(_loads(frame, frame.chosen(columns))), notices)
 
@@ -399,7 +383,6 @@ def _edges_in_object(listed: list[Edge], notices: list[str]) -> Script:
         with located(place):
             job = identifier((u, v), "an edge")
         earlier = seen[job] = seen.get(job, -1) + 1
-        updates.append(
-            Update("insert", ((u, v, earlier) if earlier else job, {u: load, v: load}), place)
-        )
+        job = (u, v, earlier) if earlier else job
+        updates.append(Update("insert", (job, {u: load, v: load}), place))
     return Script(updates)

@@ -8,15 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verichase.applications.base import parts
 from verichase.applications.base.graph import maximum_matching
-from verichase.applications.base.parts import (
-    LP_GAP,
-    Settings,
-    Solved,
-    Solver,
-    exact_sum,
-    rounded_up,
-)
+from verichase.applications.base.parts import LP_GAP, Settings, Solved, Solver
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.core.arithmetic import Integers, Reals, floats
@@ -55,7 +49,7 @@ class MakespanSolver(Solver[Jobs]):
         x = np.zeros(jobs.dimension)
         if self._kind == "lp":
             x[relaxed.pairs.index] = relaxed.x
-            optimum = max(rounded_up(relaxed.makespan, self.settings.beta), largest)
+            optimum = max(parts.rounded_up(relaxed.makespan, self.settings.beta), largest)
             return Solved(optimum, scratch, x, relaxed.weights)
 
         # A new job cannot lower the optimum, and the last schedule often has room for it.
@@ -65,7 +59,7 @@ class MakespanSolver(Solver[Jobs]):
         self._best = optimal_schedule(jobs, pairs, lower, min(*extended, scratch, key=jobs.value))
         chosen = np.array(sorted(self._best))
         load, machine = jobs.cost.values[chosen], jobs.machine.values[chosen]
-        self._makespan = max(exact_sum(load[machine == i]) for i in np.unique(machine))
+        self._makespan = max(parts.exact_sum(load[machine == i]) for i in np.unique(machine))
         x[chosen] = 1
         return Solved(self._makespan, scratch, x, relaxed.weights)
 

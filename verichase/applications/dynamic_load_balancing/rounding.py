@@ -18,13 +18,8 @@ import numpy as np
 
 from verichase.applications.base.parts import Choice, Choices, Rounding, Settings
 from verichase.applications.base.problem import Change
-from verichase.applications.dynamic_load_balancing.blocks import (
-    ZERO,
-    JobBlock,
-    Masses,
-    Partition,
-    normalised,
-)
+from verichase.applications.dynamic_load_balancing import blocks
+from verichase.applications.dynamic_load_balancing.blocks import ZERO, JobBlock, Masses
 from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
 from verichase.core import validation
 from verichase.core.arithmetic import Integers, Rational, Reals, exact
@@ -77,7 +72,7 @@ class SlotRounding(Rounding[Jobs]):
         self.scheme = SlotScheme(jobs, exact(settings.delta), settings.variant)
 
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
-        self.scheme.update(normalised(self.problem, self.problem.live, x, moved))
+        self.scheme.update(blocks.normalised(self.problem, self.problem.live, x, moved))
         return Choice(set(self.scheme.placed.values()))
 
 
@@ -100,7 +95,7 @@ class RaceRounding(Rounding[Jobs]):
         self._tau = validation.whole(tau, "tau", least=1, most=100)
         self.constants = {"tau": self._tau}
         self._random = settings.random()
-        self._partition = Partition(jobs, B=gmpy2.mpq(1), eta=gmpy2.mpq(1, 2))
+        self._partition = blocks.Partition(jobs, B=gmpy2.mpq(1), eta=gmpy2.mpq(1, 2))
         self._repair = SlotScheme(jobs, gmpy2.mpq(1), choices)
         self._picked: dict[int, int] = {}  # each live job's coordinate
         self._rejected: set[int] = set()
@@ -108,7 +103,10 @@ class RaceRounding(Rounding[Jobs]):
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
         drawn = self._random.exponential(size=len(x) - len(self.thresholds))
         E = self.thresholds = np.append(self.thresholds, drawn)
-        changed, partition = normalised(self.problem, self.problem.live, x, moved), self._partition
+        changed, partition = (
+            blocks.normalised(self.problem, self.problem.live, x, moved),
+            self._partition,
+        )
         partition.update(changed)
         for j, y in changed.items():
             self._picked.pop(j, None)
@@ -145,7 +143,7 @@ class SlotScheme:
 
     def __init__(self, jobs: Jobs, delta: Rational, choices: ScheduleChoices) -> None:
         self._jobs, self._choices, self.e = jobs, choices, delta / 9
-        self.partition = Partition(jobs, 1 / self.e, self.e)
+        self.partition = blocks.Partition(jobs, 1 / self.e, self.e)
         self.slots: dict[int, list[Slot]] = {}  # of each machine, by falling capacity
         self.cap: dict[int, float] = {}  # the largest load that each job accepts
         self.placed: dict[int, int] = {}  # each job's coordinate
@@ -169,8 +167,8 @@ class SlotScheme:
     def _renew_slots(self, i: int) -> None:
         """Give slots to the new blocks of machine i. The jobs in its old blocks lose theirs."""
         old = self._by_block.get(i, {})
-        blocks = self.partition.machines[i].blocks
-        self._by_block[i] = {b: old.pop(b, []) or self._slots_for(b) for b in blocks}
+        current = self.partition.machines[i].blocks
+        self._by_block[i] = {b: old.pop(b, []) or self._slots_for(b) for b in current}
         self.slots[i] = [slot for slots in self._by_block[i].values() for slot in slots]
         for slot in (slot for slots in old.values() for slot in slots):
             if slot.job is not None:

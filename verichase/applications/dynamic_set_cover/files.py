@@ -230,9 +230,8 @@ def _listed(cell: object, what: str) -> list[Id]:
     """The ids in a cell. A tuple is one id. A set is sorted, so that hashes decide nothing."""
     if isinstance(cell, set | frozenset):
         cell = sorted(cell, key=repr)
-    return [
-        identifier(id, what) for id in (cell if isinstance(cell, list | np.ndarray) else [cell])
-    ]
+    ids = cell if isinstance(cell, list | np.ndarray) else [cell]
+    return [identifier(id, what) for id in ids]
 
 
 def _of_network(graph: Any, notices: list[str], options: GraphOptions) -> Script:
