@@ -103,8 +103,8 @@ def weighted_stabilizer(history: Matchings) -> Iterator[Comparison]:
 
 @_stated(
     "weighted-matching.heavy",
-    "Mᵗ ⊆ Hᵗ has w(Mᵗ) ≥ (1 − δ) μ_w(Hᵗ). M only loses the edges that H loses, until it is too "
-    "light, and then becomes a heaviest matching of Hᵗ",
+    "Mᵗ ⊆ Hᵗ has w(Mᵗ) ≥ (1 − δ) μ_w(Hᵗ). M only loses the edges that H loses, until its "
+    "weight falls below that bound, and then becomes a heaviest matching of Hᵗ",
     constant="1 − δ",
 )
 def weighted_heavy(history: Matchings) -> Iterator[Comparison]:
