@@ -136,7 +136,8 @@ def optimum_is_within(
         proved.append(each)
         if each.refutes(optimum, tolerance):
             break  # after a wrong optimum, each further update would need a solve of its own
-    (low, high), stated = np.array(proved, float).reshape(-1, 2).T, stated[: len(proved)]
+    low, high = np.array(proved, float).reshape(-1, 2).T
+    stated = stated[: len(proved)]
     yield each_step(low, stated * (1 + tolerance)).by_construction()
     high = np.where(high < np.inf, high, stated)
     yield each_step(stated, high * (1 + tolerance)).by_construction()

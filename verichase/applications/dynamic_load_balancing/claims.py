@@ -247,7 +247,8 @@ def theorem_4_5_races(history: Schedules) -> Iterator[Comparison]:
 )
 def theorem_4_5(history: Schedules) -> Iterator[Comparison]:
     if not history.is_random:
-        (L, P, _, _), delta = witness.figures(history), history.settings.delta
+        L, P, _, _ = witness.figures(history)
+        delta = history.settings.delta
         yield each_step(history.series("value"), (1 + 2 * delta / 3) * L + (1 + delta / 3) * P)
 
 

@@ -103,10 +103,8 @@ class RaceRounding(Rounding[Jobs]):
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
         drawn = self._random.exponential(size=len(x) - len(self.thresholds))
         E = self.thresholds = np.append(self.thresholds, drawn)
-        changed, partition = (
-            blocks.normalised(self.problem, self.problem.live, x, moved),
-            self._partition,
-        )
+        jobs, partition = self.problem, self._partition
+        changed = blocks.normalised(jobs, jobs.live, x, moved)
         partition.update(changed)
         for j, y in changed.items():
             self._picked.pop(j, None)
