@@ -53,22 +53,21 @@ def forest_fault(graph: DynamicGraph, solution: Set[int]) -> str:
     """What is wrong with the solution, if anything. It shares no code with the rounding."""
     if fault := absent_edge(graph, solution):
         return fault
-    # The solution must keep all its edges, and then leave no other edge anything to join.
-    kept = acyclic(graph, [*sorted(solution), *graph.live])
-    if closing := set(solution).difference(kept[: len(solution)]):
-        return f"{graph.named(min(closing))} closes a cycle"
-    joining = kept[len(solution) :]
-    return f"the ends of {graph.named(joining[0])} are not connected" if joining else ""
+    tail, head = graph.tail.values.tolist(), graph.head.values.tolist()
+    parent: dict[int, int] = {}
 
+    def root(v: int) -> int:
+        while v in parent:
+            parent[v] = parent.get(parent[v], parent[v])
+            v = parent[v]
+        return v
 
-def acyclic(graph: DynamicGraph, edges: list[int]) -> list[int]:
-    """Those of the edges that close no cycle with earlier ones. Only the checks use this."""
-    tails, heads = graph.tail.values[edges].tolist(), graph.head.values[edges].tolist()
-    tree_of, forest = {v: [v] for v in {*tails, *heads}}, []
-    for e, u, v in zip(edges, tails, heads, strict=True):
-        if tree_of[u] is not tree_of[v]:
-            small, large = sorted((tree_of[u], tree_of[v]), key=len)
-            large += small
-            tree_of.update(dict.fromkeys(small, large))
-            forest.append(e)
-    return forest
+    for e in sorted(solution):
+        u, v = root(tail[e]), root(head[e])
+        if u == v:
+            return f"{graph.named(e)} closes a cycle"
+        parent[u] = v
+    for e in graph.live:
+        if root(tail[e]) != root(head[e]):
+            return f"the ends of {graph.named(e)} are not connected"
+    return ""

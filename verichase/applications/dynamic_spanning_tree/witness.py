@@ -16,7 +16,6 @@ from verichase.applications.base.claims import switching_cost
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
 from verichase.applications.base.witness import ProbabilityBounds, as_columns, cached
-from verichase.applications.dynamic_spanning_tree.problem import acyclic
 from verichase.core.arithmetic import Booleans, Integers, Reals
 
 MOST_UNCERTAIN = 8
@@ -33,7 +32,16 @@ def kruskal(graph: DynamicGraph, edges: Iterable[int]) -> frozenset[int]:
     older.
     """
     every = np.fromiter(edges, np.intp)
-    return frozenset(acyclic(graph, every[np.lexsort((every, graph.cost.values[every]))].tolist()))
+    every = every[np.lexsort((every, graph.cost.values[every]))]
+    tails, heads = graph.tail.values[every].tolist(), graph.head.values[every].tolist()
+    tree_of, forest = {v: [v] for v in {*tails, *heads}}, []
+    for e, u, v in zip(every.tolist(), tails, heads, strict=True):
+        if tree_of[u] is not tree_of[v]:
+            small, large = sorted((tree_of[u], tree_of[v]), key=len)
+            large += small
+            tree_of.update(dict.fromkeys(small, large))
+            forest.append(e)
+    return frozenset(forest)
 
 
 class IncrementalKruskal:
