@@ -33,7 +33,7 @@ from verichase import (
 from verichase.duality import optimum
 from verichase.generators.game import play
 from verichase.search.ratio import checked_cost, papers_movement
-from verichase.strategies.adaptive import row_adversaries
+from verichase.strategies import row_adversaries
 
 GREEDY = f"{candidates.__file__}:Greedy"
 

@@ -87,16 +87,13 @@ def _pickled(build: Callable[..., object]) -> str:
         ) from None
 
 
-class Connection:
+class Connection(Process):
     """A running process of a candidate. The caller must close it."""
 
     def __init__(self, candidate: Candidate) -> None:
-        self.process = Process(candidate.command)
+        super().__init__(candidate.command)
         self._class_location, self._timeout = candidate.class_location, candidate.timeout
         self._bodies, self._n = candidate.bodies, 0
-
-    def close(self) -> None:
-        self.process.close()
 
     def points(self, instance: Instance) -> Iterator[Reals]:
         """The answers to `start` and to each row. A row is sent only when its answer is wanted."""
@@ -107,9 +104,7 @@ class Connection:
         """Begin a new instance, and return the candidate's first point."""
         if self._class_location is not None:
             # A short timeout is meant for the class's steps, and not for the runner's imports.
-            refusal = self.process.ask(
-                self._class_location, _ANSWER_BYTES, max(self._timeout, TIMEOUT)
-            )
+            refusal = self.ask(self._class_location, _ANSWER_BYTES, max(self._timeout, TIMEOUT))
             self._class_location = None
             if refusal != b"null":
                 raise InputError(json.loads(refusal) if refusal[:1] == b'"' else excerpt(refusal))
@@ -125,7 +120,7 @@ class Connection:
 
     def _point(self, request: dict[str, object]) -> Reals:
         n = self._n
-        line = self.process.ask(request, _ANSWER_BYTES + _COORDINATE_BYTES * n, self._timeout)
+        line = self.ask(request, _ANSWER_BYTES + _COORDINATE_BYTES * n, self._timeout)
         try:
             x = json.loads(line, parse_int=float)["x"]
         except (ValueError, LookupError, TypeError, RecursionError):
@@ -135,5 +130,5 @@ class Connection:
             raise ProtocolError("malformed", f"{expected}: {excerpt(line)}")
         if len(x) != n:
             raise ProtocolError("malformed", f"the point has length {len(x)}, but n is {n}")
-        self.process.require_silence()
+        self.require_silence()
         return np.array(x, dtype=float)

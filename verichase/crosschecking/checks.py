@@ -8,7 +8,6 @@ body and that the whole path meets the bound of Theorem 1.1.
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -29,56 +28,27 @@ TOLERANCE = 1e-8
 
 
 class Fault(NamedTuple):
-    """What is wrong with one point. docs/crosschecking.md lists the conditions."""
+    """A wrong or missing answer, with the points that show it."""
 
-    condition: str
-    message: str
-
-
-@dataclass(frozen=True, eq=False)
-class Mismatch:
-    """The first wrong or missing answer on an instance, with the points that show it."""
-
-    condition: str
+    condition: str  # docs/crosschecking.md lists them
     message: str
     step: int | None = None  # None for the answer to `start`
     before: Reals | None = None
     candidate: Reals | None = None
-    reference: Reals | None = None
+    reference: Reals | None = None  # the right point, if there is only one
 
 
-@dataclass(frozen=True, eq=False)
 class RowStep:
-    """What the candidate did on one row. The arrays range over the row's non-zeros."""
+    """What the candidate did on one row. The attributes range over the row's non-zeros."""
 
-    row: Row
-    w: Reals
-    eps: float
-    before: Reals
-    after: Reals
-
-    @classmethod
-    def of(cls, instance: Instance, row: Row, before: Reals, after: Reals) -> "RowStep":
-        """The step between two whole points, restricted to this row."""
-        index = row.index
-        return cls(row, instance.weights[index], instance.eps, before[index], after[index])
-
-    @property
-    def covers(self) -> bool:
-        return self.row.kind == Kind.COVER
-
-    @property
-    def level(self) -> float:
-        """The value on which the paper's step leaves a covering or a packing row."""
-        return float(PAPER.cover_level(self.eps) if self.covers else PAPER.pack_level(self.eps))
-
-    @property
-    def level_text(self) -> str:
-        return "1" if self.covers else f"1 + eps = {self.level:.12g}"
-
-    @property
-    def shift(self) -> Reals | float:
-        return PAPER.shift(self.row.coef, self.eps) if self.covers else 0
+    def __init__(self, instance: Instance, row: Row, before: Reals, after: Reals) -> None:
+        self.row, self.w, self.eps = row, instance.weights[row.index], instance.eps
+        self.before, self.after = before[row.index], after[row.index]
+        self.covers = row.kind == Kind.COVER
+        self.shift = PAPER.shift(row.coef, self.eps) if self.covers else 0
+        # The value on which the paper's step leaves the row.
+        self.level = float((PAPER.cover_level if self.covers else PAPER.pack_level)(self.eps))
+        self.level_text = "1" if self.covers else f"1 + eps = {self.level:.12g}"
 
     def violation(self, x: Reals) -> float:
         """How far x is on the wrong side of the level."""
@@ -97,29 +67,27 @@ class Checker(ABC):
         self.undecided: list[str] = []  # a message for each step that could not be judged
         self.upward = 0.0  # the candidate's movement on the latest instance
 
-    def replay(self, instance: Instance, points: Iterator[Reals]) -> Mismatch | None:
+    def replay(self, instance: Instance, points: Iterator[Reals]) -> Fault | None:
         """Check the answer to `start` and then to each step, and stop at the first wrong one."""
         x, self.upward = np.zeros(instance.n), 0.0
         for step in (None, *range(len(instance))):
             try:
                 after = next(points)
             except ProtocolError as error:
-                return Mismatch(error.condition, str(error), step, x)
+                return Fault(error.condition, str(error), step, x)
             self.steps += step is not None
             with np.errstate(all="ignore"):  # an answer may be as large as a float can be
-                fault, reference = self._check(instance, step, x, after)
+                fault = self._check(instance, step, x, after)
                 rise = np.maximum(np.maximum(after, 0) - np.maximum(x, 0), 0)
                 self.upward += float(instance.weights @ rise)
             if fault:
-                return Mismatch(*fault, step, x, after, reference)
+                return fault._replace(step=step, before=x, candidate=after)
             x = after
         return None
 
     @abstractmethod
-    def _check(
-        self, instance: Instance, step: int | None, x: Reals, after: Reals
-    ) -> tuple[Fault | None, Reals | None]:
-        """What is wrong with going from x to `after`, and the right point if there is only one."""
+    def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
+        """What is wrong with going from x to `after`."""
 
     def _is_zero(self, x: Reals) -> Booleans:
         """A zero row is the limit of packing rows, so it counts with the largest coefficient."""
@@ -162,14 +130,13 @@ class StepChecker(Checker):
         super().__init__(tolerance, quick=quick)
         self._engines = {name: make_engine(name) for name in ("cvxpy", "newton", "precise")}
 
-    def _check(
-        self, instance: Instance, step: int | None, x: Reals, after: Reals
-    ) -> tuple[Fault | None, Reals]:
+    def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
         row = None if step is None else instance.rows[step]
         fault, reference = None, x.copy()
         if row is not None:
-            fault, reference[row.index] = self._compare(RowStep.of(instance, row, x, after))
-        return _not_finite(after) or fault or self._moved_outside(row, x, after), reference
+            fault, reference[row.index] = self._compare(RowStep(instance, row, x, after))
+        fault = _not_finite(after) or fault or self._moved_outside(row, x, after)
+        return fault and fault._replace(reference=reference)
 
     def _compare(self, step: RowStep) -> tuple[Fault | None, Reals]:
         """What is wrong with the step, and the paper's point on the row's coordinates.
@@ -216,13 +183,10 @@ class StepChecker(Checker):
 class FeasibilityChecker(Checker):
     """Accepts any non-negative point that satisfies the current row, a packing row up to 1 + ε."""
 
-    def _check(
-        self, instance: Instance, step: int | None, x: Reals, after: Reals
-    ) -> tuple[Fault | None, None]:
-        fault = None
-        if step is not None:
-            fault = self._infeasible(RowStep.of(instance, instance.rows[step], x, after))
-        return self._outside_orthant(after) or fault, None
+    def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
+        row = None if step is None else instance.rows[step]
+        fault = None if row is None else self._infeasible(RowStep(instance, row, x, after))
+        return self._outside_orthant(after) or fault
 
     def _outside_orthant(self, x: Reals) -> Fault | None:
         below = x.min(initial=0) < -self.tolerance
@@ -247,29 +211,24 @@ class BodyChecker(FeasibilityChecker):
     checked is the guarantee: each point is feasible, and the movement is at most Q times OPT.
     """
 
-    def replay(self, instance: Instance, points: Iterator[Reals]) -> Mismatch | None:
-        return super().replay(instance, points) or self._over_ratio(instance)
-
-    def _over_ratio(self, instance: Instance) -> Mismatch | None:
+    def replay(self, instance: Instance, points: Iterator[Reals]) -> Fault | None:
+        if fault := super().replay(instance, points):
+            return fault
         ratio, optimum = float(Q(instance.eps, instance.d)), bracket(instance)
         if self.upward <= ratio * optimum.lower + self.tolerance:
             return None
         if optimum.upper is None or self.upward <= ratio * optimum.upper + self.tolerance:
-            self.undecided.append(
-                f"the ratio on {instance!r} is open: the optimum is {optimum.in_words}"
-            )
+            bounds = optimum.in_words
+            self.undecided.append(f"the ratio on {instance!r} is open: the optimum is {bounds}")
             return None
         moved = f"it moves up by {self.upward:.6g}, and a plan by {optimum.upper:.6g}"
-        return Mismatch("ratio", f"Theorem 1.1: {moved}; Q is {ratio:.4g}", len(instance) - 1)
+        return Fault("ratio", f"Theorem 1.1: {moved}; Q is {ratio:.4g}", len(instance) - 1)
 
-    def _check(
-        self, instance: Instance, step: int | None, x: Reals, after: Reals
-    ) -> tuple[Fault | None, None]:
+    def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
+        if fault := self._outside_orthant(after):
+            return fault
         if step is None:
-            return self._outside_orthant(after) or self._moved_outside(None, x, after), None
-        return self._outside_orthant(after) or self._outside_body(instance, step, x, after), None
-
-    def _outside_body(self, instance: Instance, step: int, x: Reals, after: Reals) -> Fault | None:
+            return self._moved_outside(None, x, after)
         excess = after - instance.box * (1 + self.tolerance)
         if excess.max(initial=0) > 0:
             i = int(excess.argmax())
@@ -277,7 +236,7 @@ class BodyChecker(FeasibilityChecker):
             return Fault("box", f"Appendix F: {above}")
         first, last = np.searchsorted(instance.rows.first, [step, step + 1])
         for k, row in enumerate(instance.rows[j] for j in range(first, last)):
-            if fault := self._infeasible(RowStep.of(instance, row, x, after)):
+            if fault := self._infeasible(RowStep(instance, row, x, after)):
                 place = f"row {k} of the body: {row!r:.200}"
                 return Fault(fault.condition, f"{fault.message} ({place})")
         return None

@@ -3,9 +3,9 @@
 import hashlib
 import os
 import shlex
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -18,15 +18,9 @@ from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 from verichase.core.instance import Instance
 from verichase.core.progress import Progress, silent
+from verichase.crosschecking import checks
 from verichase.crosschecking.candidate import TIMEOUT, Candidate, Connection, Implementation
-from verichase.crosschecking.checks import (
-    TOLERANCE,
-    BodyChecker,
-    Checker,
-    FeasibilityChecker,
-    Mismatch,
-    StepChecker,
-)
+from verichase.crosschecking.checks import TOLERANCE, Fault
 from verichase.crosschecking.result import Crosscheck, Failure, Movement, failure_facts
 from verichase.crosschecking.shrinking import FailingInput, Shrinker, draft_of, trailing_output
 from verichase.crosschecking.suite import Case, Restrictions, Suite, users_cases
@@ -95,9 +89,8 @@ def crosscheck(
     if trace is not None and (bodies or restrictions.names):
         raise InputError("a trace has its own rows, so it takes neither --bodies nor --only")
 
-    kind = BodyChecker if bodies else FeasibilityChecker if any_algorithm else StepChecker
-    time_limit = checked_time_limit(time_limit)
-    session = _Session(kind(tolerance), restrictions, time_limit, save_to, progress)
+    suite = Suite(examples, seed, any_algorithm or bodies, bodies, restrictions, progress)
+    session = _Session(suite, tolerance, checked_time_limit(time_limit), save_to)
     # The options that a command needs in order to repeat a failure.
     flags = ["--bodies"] if bodies else ["--any-algorithm"] if any_algorithm else []
     flags += ["--only", ",".join(restrictions.names)] if restrictions.names else []
@@ -107,11 +100,8 @@ def crosscheck(
         return session.result(session.check_trace(trace, flags))
 
     tested = Candidate.of(candidate, timeout, bodies)
-    suite = Suite(examples, seed, any_algorithm, bodies, restrictions, progress)
-    if instances is None:
-        return session.result(session.check_candidate(tested, suite.cases, flags))
-    cases = users_cases(instances, unit_weights, suite)
-    return session.result(session.check_candidate(tested, lambda _: cases, flags))
+    cases = None if instances is None else users_cases(instances, unit_weights, suite)
+    return session.result(session.check_candidate(tested, cases, flags))
 
 
 def assert_agrees(candidate: Implementation | None = None, **options: Any) -> None:
@@ -126,54 +116,48 @@ def assert_agrees(candidate: Implementation | None = None, **options: Any) -> No
         raise AssertionError("\n".join(["the crosscheck is inconclusive", *result.notices]))
 
 
-@dataclass
 class _Session:
     """One call of `crosscheck`: its settings, and what has been checked so far."""
 
-    checker: Checker
-    restrictions: Restrictions
-    time_limit: float
-    save_to: PathName | None
-    progress: Progress
-    checked: list[Instance] = field(default_factory=list)
-    movements: list[Movement] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-
-    @property
-    def any_algorithm(self) -> bool:
-        return isinstance(self.checker, FeasibilityChecker)
+    def __init__(self, suite: Suite, tolerance: float, time_limit: float, save_to: PathName | None):
+        self.suite, self.time_limit, self.save_to = suite, time_limit, save_to
+        of_rows = checks.FeasibilityChecker if suite.any_algorithm else checks.StepChecker
+        self.checker = (checks.BodyChecker if suite.bodies else of_rows)(tolerance)
+        self.checked: list[Instance] = []
+        self.movements: list[Movement] = []
+        self.notices: list[str] = []
 
     def check_trace(self, path: PathName, flags: list[str]) -> Failure | None:
         """A recording cannot be asked anything new, so a failure is cut short but not shrunk."""
         recordings = traces.load(path, self.notices)
         for k, recording in enumerate(recordings):
             source = os.fspath(path) + (f", instance {k}" if len(recordings) > 1 else "")
-            if mismatch := self._check(Case(source, recording.instance), recording.points()):
-                seen = FailingInput.cut([draft_of(recording.instance, bodies=False)], mismatch)
-                failure = self._failure(seen, _place(mismatch, source))
+            if fault := self._check(Case(source, recording.instance), recording.points()):
+                seen = FailingInput.cut([draft_of(recording.instance, bodies=False)], fault)
+                failure = self._failure(seen, _place(fault, source))
                 return _with_command(failure, [*flags, "--trace", os.fspath(path)])
         return None
 
     def check_candidate(
-        self, candidate: Candidate, cases: Callable[[Connection], Iterable[Case]], flags: list[str]
+        self, candidate: Candidate, cases: list[Case] | None, flags: list[str]
     ) -> Failure | None:
-        """Send the cases to one process in turn, and shrink the first that it gets wrong."""
+        """Send one process these cases, or else the suite's, and shrink the first it gets wrong."""
         with closing(Connection(candidate)) as connection:
-            for case in cases(connection):
-                if mismatch := self._check(case, case.points or connection.points(case.instance)):
+            for case in cases or self.suite.cases(connection):
+                if fault := self._check(case, case.points or connection.points(case.instance)):
                     break
             else:
                 if not self.checked:
                     raise InputError("there is no instance to ask, so nothing would be checked")
-                mismatch = trailing_output(connection, len(case.instance))
-        if mismatch is None:
+                fault = trailing_output(connection, len(case.instance))
+        if fault is None:
             return None
 
         draft = draft_of(case.instance, bodies=candidate.bodies)
-        seen = FailingInput.cut([draft], mismatch, connection.process.stderr)
-        source = _place(mismatch, case.source)
-        shrinker = Shrinker(candidate, self.checker, self.restrictions, self.progress)
-        reproduced = shrinker.reproduce(seen, self.checked[:-1])
+        seen = FailingInput.cut([draft], fault, connection.stderr)
+        source = _place(fault, case.source)
+        shrinker = Shrinker(candidate, self.checker, self.suite)
+        reproduced = shrinker.reproduce(seen, self.checked)
         if reproduced is None:
             self.notices.append(
                 "a new process did not fail on this instance, so the fault depends on a longer "
@@ -186,41 +170,40 @@ class _Session:
         files = (word for path in failure.saved for word in ("--instance", str(path)))
         return _with_command(failure, [*flags, *files, *candidate.cli_words])
 
-    def _check(self, case: Case, points: Iterator[Reals]) -> Mismatch | None:
+    def _check(self, case: Case, points: Iterator[Reals]) -> Fault | None:
         instance = case.instance
         self.checked.append(instance)
         self.notices += instance.notices
         self.checker.quick = case.quick
-        mismatch = self.checker.replay(instance, self._with_progress(points, len(instance)))
-        if self.any_algorithm and not mismatch:
+        fault = self.checker.replay(instance, self._with_progress(points, len(instance)))
+        if self.suite.any_algorithm and not fault:
             run = chase(instance, engine="newton")
             optimum = Analysis(run, self.time_limit, case.plan).optimum
             self.notices += filter(None, [optimum.notice])
             self.movements.append(Movement(self.checker.upward, run.upward, optimum.lower))
-        return mismatch
+        return fault
 
     def _with_progress(self, points: Iterator[Reals], steps: int) -> Iterator[Reals]:
         for done, x in enumerate(points):
             if steps > 100 and done % 50 == 0:
-                self.progress("comparing", done, steps)
+                self.suite.progress("comparing", done, steps)
             yield x
 
     def _failure(self, failing: FailingInput, source: str) -> Failure:
         """The report of a failing input, whose instances are saved if the user asked for that."""
-        found = failing.mismatch
-        condition, message = found.condition, found.message
-        if len(failing.drafts) > 1:
-            condition = "start"
-            message = f"state is left over after start (a new process answers rightly): {message}"
-        instances = tuple(draft.instance() for draft in failing.drafts)
+        drafts, fault, stderr = failing
+        if len(drafts) > 1:
+            cause = "state is left over after start (a new process answers rightly)"
+            fault = fault._replace(condition="start", message=f"{cause}: {fault.message}")
+        instances = tuple(draft.instance() for draft in drafts)
         saved: tuple[Path, ...] = ()
         if self.save_to is not None:
             try:
                 saved = tuple(_save(instance, Path(self.save_to)) for instance in instances)
             except (InputError, OSError) as error:  # the verdict stands without the files
                 self.notices.append(f"the counterexample was not saved: {error}")
-        points, stderr = (found.before, found.candidate, found.reference), failing.stderr
-        return Failure(condition, message, source, instances, found.step, *points, stderr, saved)
+        facts = fault._asdict()
+        return Failure(**facts, source=source, instances=instances, stderr=stderr, saved=saved)
 
     def result(self, failure: Failure | None) -> Crosscheck:
         checker, checked = self.checker, self.checked
@@ -231,7 +214,7 @@ class _Session:
             steps=checker.steps,
             error=checker.error,
             tolerance=checker.tolerance,
-            any_algorithm=self.any_algorithm,
+            any_algorithm=self.suite.any_algorithm,
             largest={
                 "steps": max(map(len, checked), default=0),
                 "n": max((each.n for each in checked), default=0),
@@ -244,8 +227,8 @@ class _Session:
         )
 
 
-def _place(mismatch: Mismatch, source: str) -> str:
-    return source if mismatch.step is None else f"step {mismatch.step} of {source}"
+def _place(fault: Fault, source: str) -> str:
+    return source if fault.step is None else f"step {fault.step} of {source}"
 
 
 def _with_command(failure: Failure, arguments: list[str]) -> Failure:

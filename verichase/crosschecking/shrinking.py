@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from verichase.core.arithmetic import Reals
 from verichase.core.instance import Instance
-from verichase.core.progress import Progress
 from verichase.core.rows import Row
 from verichase.core.sparse import chunks
 from verichase.crosschecking.candidate import Candidate, Connection
-from verichase.crosschecking.checks import Checker, Mismatch
+from verichase.crosschecking.checks import Checker, Fault
 from verichase.crosschecking.process import ProtocolError
-from verichase.crosschecking.suite import Restrictions
+from verichase.crosschecking.suite import Suite
 from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 
 # The work is counted and not timed, so that the same seed gives the same counterexample.
@@ -28,16 +27,11 @@ class EditableBodies:
     header: Instance  # gives the weights, eps and the box
     rows: list[list[Row]]  # for each step, all the rows of its body
 
-    @property
-    def weights(self) -> Reals:
-        return self.header.weights
-
     def instance(self) -> Instance:
         header = self.header
         return Instance(self.rows, weights=header.weights, eps=header.eps, box=header.written_box())
 
     def through(self, step: int | None) -> "EditableBodies":
-        """The draft without the bodies after this step. None stands for `start`."""
         return replace(self, rows=[] if step is None else self.rows[: step + 1])
 
     def shortcut(self, before: Reals) -> "EditableBodies":
@@ -66,26 +60,25 @@ def draft_of(instance: Instance, *, bodies: bool) -> EditableInstance | Editable
     return EditableBodies(instance, list(instance)) if bodies else EditableInstance.of(instance)
 
 
-@dataclass(frozen=True, eq=False)
-class FailingInput:
+class FailingInput(NamedTuple):
     """Instances that are sent to one process in turn. The last ends with the step that fails.
 
     There are two of them if the first leaves state behind that breaks the second.
     """
 
     drafts: Drafts
-    mismatch: Mismatch
+    fault: Fault
     stderr: str = ""
 
     @classmethod
-    def cut(cls, drafts: Drafts, mismatch: Mismatch, stderr: str = "") -> "FailingInput":
-        """These drafts, without the steps that come after the mismatch."""
-        return cls([*drafts[:-1], drafts[-1].through(mismatch.step)], mismatch, stderr)
+    def cut(cls, drafts: Drafts, fault: Fault, stderr: str = "") -> "FailingInput":
+        """These drafts, without the steps that come after the fault."""
+        return cls([*drafts[:-1], drafts[-1].through(fault.step)], fault, stderr)
 
     def simpler(self) -> Iterator[Drafts]:
         *earlier, last = self.drafts
-        if last.rows and self.mismatch.before is not None:
-            shortcut = last.shortcut(self.mismatch.before)
+        if last.rows and self.fault.before is not None:
+            shortcut = last.shortcut(self.fault.before)
             if len(shortcut.rows) < len(last.rows):
                 yield [*earlier, shortcut]
         for k, draft in enumerate(self.drafts):
@@ -93,34 +86,33 @@ class FailingInput:
                 yield [*self.drafts[:k], edited, *self.drafts[k + 1 :]]
 
 
-def trailing_output(connection: Connection, steps: int) -> Mismatch | None:
+def trailing_output(connection: Connection, steps: int) -> Fault | None:
     """End the candidate's input. Anything that it still prints is a fault of the last step."""
     try:
-        connection.process.finish()
+        connection.finish()
     except ProtocolError as error:
-        return Mismatch(error.condition, str(error), steps - 1 if steps else None)
+        return Fault(error.condition, str(error), steps - 1 if steps else None)
     return None
 
 
 class Shrinker:
     """Runs new processes of a candidate on smaller inputs, within the limits above."""
 
-    def __init__(
-        self, candidate: Candidate, checker: Checker, restrictions: Restrictions, progress: Progress
-    ) -> None:
-        self._candidate, self._restrictions, self._progress = candidate, restrictions, progress
+    def __init__(self, candidate: Candidate, checker: Checker, suite: Suite) -> None:
+        self._candidate, self._suite = candidate, suite
         # A new checker keeps the trials out of the report's totals. It can be the quick one, since
-        # every mismatch is confirmed at 60 digits.
+        # every fault is confirmed at 60 digits.
         self._checker = type(checker)(checker.tolerance, quick=True)
         self._connection: Connection | None = None  # shared by the trials, while that is safe
         self._trials = self._launches = self._rows = 0
 
-    def reproduce(self, seen: FailingInput, earlier: list[Instance]) -> FailingInput | None:
-        """The failure in a new process: alone if possible, or else after one of `earlier`."""
+    def reproduce(self, seen: FailingInput, sent: list[Instance]) -> FailingInput | None:
+        """The failure on the last of `sent` in a new process: alone, or after an earlier one."""
+        *earlier, last = sent
         if not earlier:
             return seen
         # State is most likely left by the latest instance, the latest of this size, or the first.
-        alike = [each for each in earlier if each.n == len(seen.drafts[0].weights)]
+        alike = [each for each in earlier if each.n == last.n]
         suspects = dict.fromkeys([earlier[-1], *alike[-1:], earlier[0]])
         drafts = [draft_of(each, bodies=self._candidate.bodies) for each in suspects]
         attempts = [seen.drafts, *([draft, *seen.drafts] for draft in drafts)]
@@ -128,13 +120,13 @@ class Shrinker:
 
     def shrink(self, failing: FailingInput) -> FailingInput:
         """Take any simpler input that breaks the same condition, until there is none."""
-        condition = failing.mismatch.condition
+        condition = failing.fault.condition
         if condition == "timeout":  # each success would cost the whole wait again
             return failing
 
         def attempt(drafts: Drafts) -> FailingInput | None:
             found = self._trial(drafts)
-            return found if found and found.mismatch.condition == condition else None
+            return found if found and found.fault.condition == condition else None
 
         try:
             best = shrink(failing, FailingInput.simpler, attempt)
@@ -144,9 +136,9 @@ class Shrinker:
 
     def _trial(self, drafts: Drafts) -> FailingInput | None:
         instances = [draft.instance() for draft in drafts]
-        if any(map(self._restrictions.broken_by, instances)):
+        if any(map(self._suite.restrictions.broken_by, instances)):
             return None
-        self._progress("shrinking", self._trials, _MAX_TRIALS)
+        self._suite.progress("shrinking", self._trials, _MAX_TRIALS)
         self._trials += 1
         self._rows += sum(len(i) * (1 + i.n // 30) + len(i.rows.index) // 8 for i in instances)
         if self._trials > _MAX_TRIALS or self._launches > _MAX_LAUNCHES or self._rows > _MAX_ROWS:
@@ -154,23 +146,23 @@ class Shrinker:
         self._connection = self._connection or self._launch()
         found = self._run(self._connection, drafts)
         # A process is used again unless it gave no point, or keeps state between instances.
-        if len(drafts) > 1 or (found and found.mismatch.candidate is None):
+        if len(drafts) > 1 or (found and found.fault.candidate is None):
             self._disconnect()
-        if found and found.mismatch.condition == "timeout":
+        if found and found.fault.condition == "timeout":
             raise BudgetExhausted
         return found
 
     def _run_in_new_process(self, drafts: Drafts) -> FailingInput | None:
         with closing(self._launch()) as connection:
             found = self._run(connection, drafts)
-            if not found and (mismatch := trailing_output(connection, len(drafts[-1].rows))):
-                found = FailingInput(drafts, mismatch)
-        return found and replace(found, stderr=connection.process.stderr)
+            if not found and (fault := trailing_output(connection, len(drafts[-1].rows))):
+                found = FailingInput(drafts, fault)
+        return found and found._replace(stderr=connection.stderr)
 
     def _run(self, connection: Connection, drafts: Drafts) -> FailingInput | None:
         for k, instance in enumerate(draft.instance() for draft in drafts):
-            if mismatch := self._checker.replay(instance, connection.points(instance)):
-                return FailingInput.cut(drafts[: k + 1], mismatch)
+            if fault := self._checker.replay(instance, connection.points(instance)):
+                return FailingInput.cut(drafts[: k + 1], fault)
         return None
 
     def _launch(self) -> Connection:

@@ -14,15 +14,9 @@ import numpy as np
 
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.online import chase
+from verichase.core import errors
 from verichase.core.arithmetic import Booleans, Reals
-from verichase.core.errors import (
-    EmptyBodyError,
-    InconclusiveError,
-    InputError,
-    located,
-    quoted,
-    unknown,
-)
+from verichase.core.errors import EmptyBodyError, InconclusiveError, InputError, located, quoted
 from verichase.core.instance import Instance
 from verichase.core.progress import Progress
 from verichase.core.rows import Kind, Row, cover, pack, zero
@@ -33,6 +27,7 @@ from verichase.crosschecking.process import ProtocolError
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
 from verichase.generators.game import Answer, Game, PlayedGame, RowAdversary, play
+from verichase.search import tuning
 from verichase.search.shrinking import EditableInstance
 
 _MODERATE = 1e3  # coefficients within this factor of 1 need no care from any algorithm
@@ -58,7 +53,7 @@ class Restrictions:
         names = only.replace(",", " ").split() if isinstance(only, str) else list(only)
         for name in names:
             if name not in _BREAKS:
-                raise unknown("restriction", name, _BREAKS)
+                raise errors.unknown("restriction", name, _BREAKS)
         return cls(tuple(name for name in _BREAKS if name in names))
 
     def broken_by(self, instance: Instance) -> list[str]:
@@ -95,7 +90,7 @@ class Suite:
 
     examples: int
     seed: int
-    any_algorithm: bool
+    any_algorithm: bool  # also true with `bodies`, which has no single right point either
     bodies: bool
     restrictions: Restrictions
     progress: Progress
@@ -105,14 +100,14 @@ class Suite:
         if not self.bodies:
             yield from self._vectors()
         self.progress("drawing instances", 0, 1)
-        drawn = self._random() if self.examples else []
+        if not self.examples:
+            return
+        drawn = self._random()
         for k, instance in enumerate(drawn):
             self.progress("random instances", k, len(drawn))
             yield Case(f"random instance {k} of seed {self.seed}", instance)
-        if not self.examples:
-            return
         steps = min(LONGEST_RUN, 220 * self.examples)
-        if self.any_algorithm or self.bodies:
+        if self.any_algorithm:
             yield from self._adversaries(connection, steps)
         else:
             for source, instance in large_instances(steps, self.seed):
@@ -121,7 +116,7 @@ class Suite:
     @property
     def _extreme(self) -> bool:
         """Whether to send extreme coefficients. That needs weights that can be scaled to match."""
-        return not (self.any_algorithm or self.bodies or "unit-weights" in self.restrictions.names)
+        return not (self.any_algorithm or "unit-weights" in self.restrictions.names)
 
     def _vectors(self) -> Iterator[Case]:
         for vector in vectors.load():
@@ -151,17 +146,15 @@ class Suite:
 
     def _adversaries(self, connection: Connection, steps: int) -> Iterator[Case]:
         """Each plays the candidate, and then the reference, so both meet their own worst case."""
-        from verichase.search.adversary import hidden_plan
-
         for adversary in _simple_adversaries(self.restrictions, steps):
             moves = " and ".join(move.kind for move in adversary.moves)
             source = f"the adversary that plays {moves} at d = {adversary.d}"
             game = _RecordedGame(connection, adversary)
-            plan = hidden_plan(game.played)
+            plan = game.played.hidden_plan()
             yield Case(source, game.played.instance, quick=True, points=game.points(), plan=plan)
             if not self.bodies:
                 played, source = play(adversary), f"{source}, against the reference"
-                yield Case(source, played.instance, quick=True, plan=hidden_plan(played))
+                yield Case(source, played.instance, quick=True, plan=played.hidden_plan())
 
 
 # Random instances
@@ -269,8 +262,6 @@ _LONGEST_GAME = 4000  # steps
 
 def _simple_adversaries(restrictions: Restrictions, steps: int) -> Iterator[RowAdversary]:
     """Each simple adversary that keeps an offline plan of its own, on short and on long rows."""
-    from verichase.search import tuning  # it imports Hypothesis
-
     for d, eps in ((2, 1.0), (64, 0.5)):
         length = max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8))
         for adversary in tuning.basic_adversaries(RowAdversary((), length, eps, d), d):

@@ -17,10 +17,11 @@ import numpy as np
 
 from verichase.chasing.algorithm import seeded, start
 from verichase.chasing.online import BodyChaser
-from verichase.core.arithmetic import Integers, Rational, Reals, exact
+from verichase.core.arithmetic import Integers, Rational, Reals, exact, floats
 from verichase.core.errors import InconclusiveError
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row
+from verichase.core.solutions import Plan
 from verichase.paper.choices import PAPER, Variant
 from verichase.projection import NewtonEngine
 
@@ -51,6 +52,22 @@ class RowMove(NamedTuple):
 
 Cycle = tuple[RowMove, ...]
 """Moves that repeat in turn, until they send nothing or have used their part of the steps."""
+
+
+MISSES = [0.1, 0.2, 0.05, 0.02, 0.5]
+SIZES: dict[str, list[float]] = {  # the sizes that are drawn for each kind of move
+    **dict.fromkeys(("pull", "push", "stretch", "squeeze"), MISSES),
+    "offer": [2, 1, 0.5, 10, 1.1, 0.1],
+    "evict": [0.9, 0.5, 0.1],
+    "retire": [0.001, 0.5, 0.1],
+    "request": [0.001, 0.5],
+    "insist": [1],
+    "wipe": [1],
+}
+RAISING = ["pull", "offer", "retire", "stretch", "request"]
+LOWERING = ["push", "evict", "squeeze", "wipe"]
+# Any moves can be mixed. In these pairs each move makes room for the other, so a game goes on.
+SUSTAINED_PAIRS = [("insist", "squeeze"), ("pull", "push"), ("offer", "evict"), ("retire", "pull")]
 
 
 @dataclass(frozen=True)
@@ -93,6 +110,14 @@ class PlayedGame(NamedTuple):
 
     instance: Instance
     plan: PlanChanges | None
+
+    def hidden_plan(self) -> Plan | None:
+        """The plan in the form that bounds the offline optimum from above."""
+        if not self.plan:
+            return None
+        step, index, values = zip(*self.plan, strict=True)
+        cost = float(plan_cost(self.instance, self.plan))
+        return Plan(np.array(step), np.array(index), floats(values), cost)
 
 
 def plan_cost(instance: Instance, plan: PlanChanges) -> Rational:

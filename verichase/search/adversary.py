@@ -9,18 +9,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 from hypothesis import strategies as st
 
 from verichase.chasing.algorithm import UserAlgorithm
 from verichase.claims.claim import Claim
-from verichase.core.arithmetic import floats
 from verichase.core.instance import Instance
-from verichase.core.solutions import Plan
 from verichase.core.usercode import user_errors
 from verichase.duality.analysis import Analysis
 from verichase.formats.instance_json import to_document
-from verichase.generators.game import PlayedGame, RowAdversary, plan_cost, play
+from verichase.generators.game import PlayedGame, RowAdversary, play
 from verichase.search import tuning
 from verichase.search.domains import analysed
 from verichase.search.result import Finding
@@ -28,7 +25,7 @@ from verichase.search.seeded import StopDrawing, explore
 from verichase.search.shards import Shard
 from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 from verichase.search.target import Target, Trial
-from verichase.strategies.adaptive import row_adversaries
+from verichase.strategies import row_adversaries
 
 
 class _TuningRound(NamedTuple):
@@ -65,15 +62,6 @@ class AdversaryShard(Shard):
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
         return failure  # it was shrunk within the shard, where its adversary was still known
-
-
-def hidden_plan(game: PlayedGame) -> Plan | None:
-    """The adversary's plan in the form that bounds the offline optimum from above."""
-    if not game.plan:
-        return None
-    step, index, values = zip(*game.plan, strict=True)
-    cost = float(plan_cost(game.instance, game.plan))
-    return Plan(np.array(step), np.array(index), floats(values), cost)
 
 
 class _AdversarySearch:
@@ -168,7 +156,7 @@ class _AdversarySearch:
             return play(adversary, self._target.variant)
 
     def _trial(self, game: PlayedGame) -> Trial:
-        plan = hidden_plan(game)
+        plan = game.hidden_plan()
         return Trial(self._target, lambda variant: analysed(game.instance, variant, plan))
 
     def _judge(self, adversary: RowAdversary, claims: list[Claim]) -> None:

@@ -32,6 +32,7 @@ from verichase.formats.files import PathName, require_writable
 from verichase.formats.instances import save
 from verichase.generators.game import PlanChanges, RowAdversary, plan_cost, play
 from verichase.paper.choices import Variant
+from verichase.search import tuning
 from verichase.search.ratio_result import Ratios, WorstRatio
 from verichase.search.result import make_folder
 from verichase.search.shrinking import BudgetExhausted
@@ -151,8 +152,6 @@ class _Tuner:
         return max(self._ratios, key=self._ratios.__getitem__)
 
     def best(self, setting: RowAdversary) -> RowAdversary:
-        from verichase.search import tuning  # it imports Hypothesis
-
         longest, short = setting.steps, min(setting.steps, max(setting.steps // 10, 1000))
         basic = [each for each in tuning.basic_adversaries(setting, setting.d) if each.has_plan]
         starts = [*basic, *(tuning.more_patient(each) for each in basic if len(each.moves) > 1)]

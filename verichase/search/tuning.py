@@ -6,8 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from verichase.core.arithmetic import Reals
-from verichase.generators.game import MAX_ENTRIES, RowAdversary, RowMove
-from verichase.strategies.adaptive import basic_cycles
+from verichase.generators.game import (
+    MAX_ENTRIES,
+    RAISING,
+    SIZES,
+    SUSTAINED_PAIRS,
+    RowAdversary,
+    RowMove,
+)
 
 # The moves whose size is the amount by which the algorithm's point misses the row.
 _SIZED_BY_MISS = ("pull", "push", "stretch", "squeeze", "evict", "blind")
@@ -65,12 +71,14 @@ def more_patient(adversary: RowAdversary) -> RowAdversary:
 
 
 def basic_adversaries(setting: RowAdversary, max_d: int = 8) -> Iterator[RowAdversary]:
-    """One adversary for each basic cycle, with the steps, eps, d and weights of `setting`.
+    """An adversary for each sustained pair of moves, and for each raising move alone.
 
-    If one adversary meets a claim's premise, others with the same setting are likely to meet it.
+    They have the steps, eps, d and weights of `setting`. If one adversary meets a claim's premise,
+    others with the same setting are likely to meet it.
     """
-    for cycle in basic_cycles():
-        kinds, d = {move.kind for move in cycle}, min(setting.d, max_d)
+    d = min(setting.d, max_d)
+    for kinds in (*SUSTAINED_PAIRS, *zip(RAISING)):
+        cycle = tuple(RowMove(k, SIZES[k][0], reserve=0.5 if k == "push" else 0) for k in kinds)
         suspects, spare = d if "retire" in kinds else 1, 8 if "request" in kinds else 0
         yield replace(setting, cycles=(cycle,), d=d, suspects=suspects, spare=spare, spread=0)
 
