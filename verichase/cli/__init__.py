@@ -3,14 +3,16 @@
 import atexit
 import gc
 import sys
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 import verichase
-from verichase.cli import crosscheck, generate, ratio, search, verify
+from verichase.cli.commands import check, crosscheck, generate, ratio, verify
 from verichase.cli.output import with_exit_codes
+from verichase.cli.search import claims, falsify, hunt
 from verichase.cli.stopping import stoppable
 from verichase.core.errors import InputError
 from verichase.core.usercode import resolve
@@ -53,9 +55,10 @@ class _Commands(TyperGroup):
 
 app = typer.Typer(cls=_Commands, no_args_is_help=True, **_STYLE)
 
-for module in (verify, search, ratio, generate, crosscheck):
-    for name, command in module.COMMANDS.items():
-        app.command(name)(with_exit_codes(command))
+_COMMANDS: list[Callable[..., None]]
+_COMMANDS = [verify, check, claims, falsify, hunt, ratio, generate, crosscheck]
+for command in _COMMANDS:
+    app.command()(with_exit_codes(command))
 
 
 def _print_version(asked: bool) -> None:

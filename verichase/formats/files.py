@@ -93,16 +93,28 @@ def _decode(data: bytes, notices: list[str]) -> str:
         raise InputError(f"line {line}: the encoding is unknown; save the file as UTF-8") from None
 
 
-def write_atomically(path: PathName, pieces: Iterable[str | bytes]) -> None:
-    """Write the whole text or leave the old file as it was."""
+@contextmanager
+def _writing(path: PathName) -> Iterator[None]:
+    """Report any error inside the block as bad input that names this path."""
     with located(os.fspath(path)):
         try:
-            if _is_stream(path):
-                _write(Path(path), pieces, "w")
-            else:
-                _replace(Path(os.path.realpath(path)), pieces)
+            yield
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}") from None
+
+
+def write_atomically(path: PathName, pieces: Iterable[str | bytes]) -> None:
+    """Write the whole text or leave the old file as it was."""
+    with _writing(path):
+        if _is_stream(path):
+            _write(Path(path), pieces, "w")
+            return
+        target = Path(os.path.realpath(path))
+        with scratch_file(target.parent) as scratch:
+            _write(scratch, pieces, "x")
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
 
 
 def _is_stream(path: PathName) -> bool:
@@ -136,14 +148,6 @@ def _write(path: Path, pieces: Iterable[str | bytes], mode: str) -> None:
             os.fsync(file.fileno())
 
 
-def _replace(target: Path, pieces: Iterable[str | bytes]) -> None:
-    with scratch_file(target.parent) as scratch:
-        _write(scratch, pieces, "x")
-        with suppress(FileNotFoundError):
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
-
-
 def require_writable(*paths: PathName | None, inputs: Iterable[PathName | None] = ()) -> None:
     """Check before a long run that each output can be written, and is not another file in use."""
     taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
@@ -151,19 +155,24 @@ def require_writable(*paths: PathName | None, inputs: Iterable[PathName | None] 
         if path is None:
             continue
         target = Path(os.path.realpath(path))
-        with located(os.fspath(path)):
-            try:
-                if _is_stream(path):
-                    continue
-                if str(target) in taken:
-                    raise InputError(f"cannot be written: it is also {taken[str(target)]}")
-                if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
-                    raise InputError("cannot be written: it is a folder, or read-only")
-                with scratch_file(target.parent) as probe:
-                    _write(probe, [" " * 4096], "x")
-            except OSError as error:
-                raise InputError(f"cannot be written: {error.strerror}") from None
+        with _writing(path):
+            if _is_stream(path):
+                continue
+            if str(target) in taken:
+                raise InputError(f"cannot be written: it is also {taken[str(target)]}")
+            if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
+                raise InputError("cannot be written: it is a folder, or read-only")
+            with scratch_file(target.parent) as probe:
+                _write(probe, [" " * 4096], "x")
         taken[str(target)] = "another output"
+
+
+def make_folder(folder: PathName) -> None:
+    """Create a folder for output, unless it exists."""
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be a folder: {error.strerror}") from None
 
 
 def write_csv(columns: Mapping[str, Array], path: PathName) -> None:

@@ -28,8 +28,14 @@ from verichase.core.errors import InputError, located
 from verichase.core.usercode import is_installed, source_text, user_files
 from verichase.display.wording import counted
 from verichase.formats import json_text
-from verichase.formats.files import PathName, read_text, require_writable, write_atomically
-from verichase.search.result import Finding, make_folder
+from verichase.formats.files import (
+    PathName,
+    make_folder,
+    read_text,
+    require_writable,
+    write_atomically,
+)
+from verichase.search.result import Finding
 from verichase.search.seeded import explore
 from verichase.search.shards import Shard
 from verichase.search.target import Target, Trial

@@ -28,13 +28,12 @@ from verichase.core.rows import Kind
 from verichase.core.usercode import user_errors
 from verichase.duality.analysis import Analysis
 from verichase.fast.precise import context, covered, packed
-from verichase.formats.files import PathName, require_writable
+from verichase.formats.files import PathName, make_folder, require_writable
 from verichase.formats.instances import save
 from verichase.generators.game import PlanChanges, RowAdversary, plan_cost, play
 from verichase.paper.choices import Variant
 from verichase.search import tuning
 from verichase.search.ratio_result import Ratios, WorstRatio
-from verichase.search.result import make_folder
 from verichase.search.shrinking import BudgetExhausted
 from verichase.search.workers import Workers
 

@@ -4,7 +4,6 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from rich.console import Group, RenderableType
@@ -211,11 +210,3 @@ def _case_in_full(finding: Finding, saved: Mapping[str, str]) -> Iterator[Render
     facts += [(name, wording.number(value)) for name, value in finding.facts.items()]
     facts += [("saved as", saved.get("file", "")), ("repeat with", saved.get("command", ""))]
     yield table((), [fact for fact in facts if fact[1]])
-
-
-def make_folder(folder: PathName) -> None:
-    """Create the folder that a search saves its files in, unless it exists."""
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be a folder: {error.strerror}") from None
