@@ -8,7 +8,6 @@ body and that the whole path meets the bound of Theorem 1.1.
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,22 +19,12 @@ from verichase.core.errors import InconclusiveError
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row
 from verichase.crosschecking.process import ProtocolError
+from verichase.crosschecking.result import Fault
 from verichase.duality.optimum import bracket
 from verichase.paper.choices import PAPER
 from verichase.projection import Engine, make_engine
 
 TOLERANCE = 1e-8
-
-
-class Fault(NamedTuple):
-    """A wrong or missing answer, with the points that show it."""
-
-    condition: str  # docs/crosschecking.md lists them
-    message: str
-    step: int | None = None  # None for the answer to `start`
-    before: Reals | None = None
-    candidate: Reals | None = None
-    reference: Reals | None = None  # the right point, if there is only one
 
 
 class RowStep:

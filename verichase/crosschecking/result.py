@@ -20,6 +20,17 @@ _STDERR_LINES = 12
 _SHOWN = 8  # coordinates of a point, or rows of an instance
 
 
+class Fault(NamedTuple):
+    """What is wrong with one answer. It becomes a `Failure` once its input has been shrunk."""
+
+    condition: str  # docs/crosschecking.md lists them
+    message: str
+    step: int | None = None  # None for the answer to `start`
+    before: Reals | None = None
+    candidate: Reals | None = None
+    reference: Reals | None = None  # the right point, if there is only one
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Failure:
     """A wrong or missing answer. Steps and points refer to the last of `instances`."""

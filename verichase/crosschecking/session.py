@@ -18,10 +18,9 @@ from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 from verichase.core.instance import Instance
 from verichase.core.progress import Progress, silent
-from verichase.crosschecking import checks
 from verichase.crosschecking.candidate import TIMEOUT, Candidate, Connection, Implementation
-from verichase.crosschecking.checks import TOLERANCE, Fault
-from verichase.crosschecking.result import Crosscheck, Failure, Movement, failure_facts
+from verichase.crosschecking.checks import TOLERANCE, BodyChecker, FeasibilityChecker, StepChecker
+from verichase.crosschecking.result import Crosscheck, Failure, Fault, Movement, failure_facts
 from verichase.crosschecking.shrinking import FailingInput, Shrinker, draft_of, trailing_output
 from verichase.crosschecking.suite import Case, Restrictions, Suite, users_cases
 from verichase.duality.analysis import Analysis
@@ -119,10 +118,12 @@ def assert_agrees(candidate: Implementation | None = None, **options: Any) -> No
 class _Session:
     """One call of `crosscheck`: its settings, and what has been checked so far."""
 
-    def __init__(self, suite: Suite, tolerance: float, time_limit: float, save_to: PathName | None):
+    def __init__(
+        self, suite: Suite, tolerance: float, time_limit: float, save_to: PathName | None
+    ) -> None:
         self.suite, self.time_limit, self.save_to = suite, time_limit, save_to
-        of_rows = checks.FeasibilityChecker if suite.any_algorithm else checks.StepChecker
-        self.checker = (checks.BodyChecker if suite.bodies else of_rows)(tolerance)
+        row_checker = FeasibilityChecker if suite.any_algorithm else StepChecker
+        self.checker = BodyChecker(tolerance) if suite.bodies else row_checker(tolerance)
         self.checked: list[Instance] = []
         self.movements: list[Movement] = []
         self.notices: list[str] = []

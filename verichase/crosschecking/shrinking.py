@@ -10,8 +10,9 @@ from verichase.core.instance import Instance
 from verichase.core.rows import Row
 from verichase.core.sparse import chunks
 from verichase.crosschecking.candidate import Candidate, Connection
-from verichase.crosschecking.checks import Checker, Fault
+from verichase.crosschecking.checks import Checker
 from verichase.crosschecking.process import ProtocolError
+from verichase.crosschecking.result import Fault
 from verichase.crosschecking.suite import Suite
 from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 
