@@ -9,7 +9,6 @@ optimum of the file is at most OPT. One linear combination, which is (D), then b
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from verichase.core.arithmetic import Rational, exact
 from verichase.core.instance import Instance
@@ -24,11 +23,12 @@ Terms = Iterable[tuple[int, Exact]]  # variables by number, with their coefficie
 _MOVEMENT = 0  # the variable that is minimised. The k-th pair has x at 2k + 1, and ℓ at 2k + 2.
 
 
-class _Constraint(NamedTuple):
+class _Constraint:
     """A line of the file, and its multiplier in the linear combination that proves the bound."""
 
-    text: str
-    multiplier: Exact  # at least 0 on a G row, and at most 0 on an L row
+    def __init__(self, name: str, sense: str, rhs: Exact, terms: Terms, multiplier: Exact) -> None:
+        self.text = f"{name} {sense} {rhs} {_sparse(terms)}"
+        self.multiplier = multiplier  # at least 0 on a G row, and at most 0 on an L row
 
 
 def save(instance: Instance, dual: ExactDual, path: PathName) -> None:
@@ -75,7 +75,7 @@ class _Proof:
         for i in self.steps_of:
             self._add_coordinate(i, bounds, rises)
         cost = ((x + 1, -exact(self.w[i])) for (i, _), x in self.x.items())
-        total = _constraint("total", "E", 0, [(_MOVEMENT, 1), *cost], 1)
+        total = _Constraint("total", "E", 0, [(_MOVEMENT, 1), *cost], 1)
         constraints = [*bounds, *self._rows(), *rises, total]
 
         yield "% The offline program (P) of Chasing Positive Bodies, written by verichase."
@@ -97,7 +97,7 @@ class _Proof:
                 entries = zip(row.index.tolist(), row.written(), strict=True)
                 terms = ((self.x[i, t], exact(coef)) for i, coef in entries)
                 name, sense = f"{row.kind.word}_{j}_{t}", "G" if row.kind == Kind.COVER else "L"
-                yield _constraint(name, sense, exact(row.rhs), terms, int(row.kind) * y)
+                yield _Constraint(name, sense, exact(row.rhs), terms, int(row.kind) * y)
 
     def _add_coordinate(self, i: int, bounds: list[_Constraint], rises: list[_Constraint]) -> None:
         """Append coordinate i's bounds, and its constraints xᵢᵗ − xᵢᵗ⁻¹ ≤ ℓᵢᵗ.
@@ -120,17 +120,13 @@ class _Proof:
             x, at = self.x[i, t], f"{i}_{t}"
             slack = r[k] - r[k + 1] - self.load[i, t]
             name, sense = ("zero", "E") if is_zero[k] else ("sign_x", "G")
-            bounds.append(_constraint(f"{name}_{at}", sense, 0, [(x, 1)], slack))
-            bounds.append(_constraint(f"sign_l_{at}", "G", 0, [(x + 1, 1)], w - r[k]))
+            bounds.append(_Constraint(f"{name}_{at}", sense, 0, [(x, 1)], slack))
+            bounds.append(_Constraint(f"sign_l_{at}", "G", 0, [(x + 1, 1)], w - r[k]))
             if self.box[i] < math.inf:
                 u = self.dual.bounds.get(t, {}).get(i, 0)
-                bounds.append(_constraint(f"box_{at}", "L", exact(self.box[i]), [(x, 1)], -u))
+                bounds.append(_Constraint(f"box_{at}", "L", exact(self.box[i]), [(x, 1)], -u))
             previous = [(x - 2, -1)] if k else []
-            rises.append(_constraint(f"rise_{at}", "L", 0, [*previous, (x, 1), (x + 1, -1)], -r[k]))
-
-
-def _constraint(name: str, sense: str, rhs: Exact, terms: Terms, multiplier: Exact) -> _Constraint:
-    return _Constraint(f"{name} {sense} {rhs} {_sparse(terms)}", multiplier)
+            rises.append(_Constraint(f"rise_{at}", "L", 0, [*previous, (x, 1), (x + 1, -1)], -r[k]))
 
 
 def _sparse(terms: Terms) -> str:

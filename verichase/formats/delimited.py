@@ -17,6 +17,7 @@ from typing import NamedTuple
 from verichase.core import validation
 from verichase.core.errors import InputError, located, quoted
 
+# A number with no thousands separator, such as 12, 1.5 or 1,5e3, and a number with one.
 _PLAIN = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,9})?")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,'’ \xa0\u202f])[0-9]{3}((?P=group)[0-9]{3})*"
@@ -25,14 +26,9 @@ _GROUPED = re.compile(
 _AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234 is over 1000, or under 2
 
 
-def _is_plain(cell: str) -> bool:
-    """Whether the cell is a number with no thousands separator, such as 12, 1.5 or 1,5e3."""
-    return bool(_PLAIN.fullmatch(cell))
-
-
 def is_number(cell: str) -> bool:
     """Whether the cell is a number in any notation, such as 1.5, 1 200 or 1.200,5."""
-    return _is_plain(cell) or bool(_GROUPED.fullmatch(cell))
+    return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
 def is_whole(cell: str) -> bool:
@@ -56,7 +52,7 @@ class _Notation:
             if grouped := _GROUPED.fullmatch(cell):
                 self._groups.add(grouped["group"])
                 self._points.update(grouped["point"] or "")
-            elif _is_plain(cell):
+            elif _PLAIN.fullmatch(cell):
                 self._points.update(mark for mark in ".," if mark in cell)
         self._usual = usual
 
@@ -161,12 +157,10 @@ class DelimitedFile:
                     break
         if rows and (declared := _DECLARED_DELIMITER.fullmatch(rows[0][1].strip(" "))):
             self.delimiter, rows = declared[1], rows[1:]
+        elif spaced:
+            self.delimiter = " "
         else:
-            self.delimiter = (
-                " "
-                if spaced
-                else _guess_delimiter([row.strip() for _, row in rows[:_SAMPLE_LINES]])
-            )
+            self.delimiter = _guess_delimiter([row.strip() for _, row in rows[:_SAMPLE_LINES]])
         self._quoted = {number for number, row in rows if row.startswith('"')}
         lines = [line for row in rows if (line := self._split(*row)).cells]
         if lines and not any(line.cells[0] for line in lines):  # every line is indented by a cell
@@ -188,8 +182,7 @@ class DelimitedFile:
         if '"' in row:
             row = row.replace("\t", " ").strip() if self.delimiter == " " else row
             try:
-                rows = csv.reader([row], delimiter=self.delimiter, skipinitialspace=True)
-                cells = next(rows)
+                cells = next(csv.reader([row], delimiter=self.delimiter, skipinitialspace=True))
             except (csv.Error, ValueError):
                 raise InputError(f"line {number}: this cannot be read as CSV") from None
             if row.count('"') % 2:
@@ -209,7 +202,7 @@ class DelimitedFile:
         if len(cells) > 2 and all(is_number(cell.strip()) for cell in cells):  # such as 1 200
             return False
         spaced = self.delimiter == "\t" or self.delimiter not in row
-        return spaced and "\t\t" not in row.strip() and all(map(_is_plain, row.split()))
+        return spaced and "\t\t" not in row.strip() and all(map(_PLAIN.fullmatch, row.split()))
 
     def has_row_names(self, header: Line) -> bool:
         """Whether each line below `header` begins with a unique name in quotes, as R writes."""

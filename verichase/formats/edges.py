@@ -10,20 +10,10 @@ from itertools import combinations
 from typing import Literal, NamedTuple
 
 from verichase.core.errors import InputError, quoted
+from verichase.formats import table as tables
 from verichase.formats.delimited import DelimitedFile, is_number, is_whole, keyword
 from verichase.formats.headers import edge_table, names_ends
-from verichase.formats.table import (
-    COST,
-    END,
-    ENTITY,
-    INDEX,
-    PLAIN_END,
-    TIME,
-    Columns,
-    Table,
-    ambiguity,
-    column_list,
-)
+from verichase.formats.table import COST, END, ENTITY, INDEX, PLAIN_END, TIME, Columns, Table
 
 _KONECT = re.compile(r"%\s*(bip|sym|asym)\b\s*(\w*)")
 _DESCRIPTION = re.compile("label|description|type|kind|category|timeset")
@@ -66,7 +56,8 @@ class GraphOptions(NamedTuple):
 
     def for_run(self, columns: Columns, unit_costs: bool) -> "GraphOptions":
         """These options, with the choices that the user made for one run."""
-        return self._replace(columns=column_list(columns), cost="none" if unit_costs else self.cost)
+        cost = "none" if unit_costs else self.cost
+        return self._replace(columns=tables.column_list(columns), cost=cost)
 
 
 def merge_opposite(edges: Iterable[Edge]) -> list[Edge]:
@@ -177,7 +168,7 @@ def _ends(table: Table, options: GraphOptions) -> list[int]:
         cost = [k for k in costs if k not in ends and options.cost == "any"][:1]
         return table.shown(ends), table.reading(ends + cost)[1]
 
-    raise ambiguity(table.top, "the ends", reading(first), reading(other))
+    raise tables.ambiguity(table.top, "the ends", reading(first), reading(other))
 
 
 def _likelier_ends(table: Table, free: list[int], options: GraphOptions) -> list[int]:
@@ -257,7 +248,7 @@ def cost_column(table: Table, options: GraphOptions, ends: list[int]) -> list[in
         costs = [k for k in others if table.has_numbers(k)]
     if len(costs) > 1 and keyword(table.header[costs[0]]) not in ("cost", "weight", "value"):
         readings = ((table.shown([k]), table.reading([*ends, k])[1]) for k in costs[:2])
-        raise ambiguity(table.top, f"the {options.what}", *readings)
+        raise tables.ambiguity(table.top, f"the {options.what}", *readings)
     return costs[:1]
 
 

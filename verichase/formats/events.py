@@ -11,14 +11,8 @@ from itertools import takewhile
 from typing import Any
 
 from verichase.core.errors import located, quoted, unknown
-from verichase.formats import edges
-from verichase.formats.delimited import (
-    MAX_HEADING_LINES,
-    DelimitedFile,
-    Line,
-    is_forbidden,
-    keyword,
-)
+from verichase.formats import delimited, edges
+from verichase.formats.delimited import DelimitedFile, Line, is_forbidden, keyword
 from verichase.formats.table import ANNOTATION, COST, END, INDEX, Columns, Table, column_list
 from verichase.formats.updates import Script, Update
 
@@ -30,12 +24,7 @@ ACTIONS = {  # each spelling, as a `keyword`, and the action that it stands for
     **dict.fromkeys(("deletevertex", "removevertex"), "delete-vertex"),
 }
 ACTION_HEADERS = ("action", "op", "operation")
-_VAGUE_HEADERS = (
-    "event",
-    "update",
-    "type",
-    "kind",
-)  # may be above actions, or above something else
+_VAGUE_HEADERS = ("event", "update", "type", "kind")  # these may also be above something else
 _ORDER_COLUMN = re.compile(f"time|step|seq|{INDEX.pattern}")
 
 EventParser = Callable[[DelimitedFile, Line, list[str]], tuple[Any, ...]]
@@ -59,7 +48,7 @@ def action_of(line: Line) -> str | None:
 
 def _header(file: DelimitedFile) -> Line | None:
     """The line that names the column of actions, if there is one."""
-    top = takewhile(lambda line: not action_of(line), file.lines[:MAX_HEADING_LINES])
+    top = takewhile(lambda line: not action_of(line), file.lines[: delimited.MAX_HEADING_LINES])
     return next((line for line in top if _action_column(file, line) is not None), None)
 
 
@@ -156,7 +145,6 @@ def reader(
 
 
 def updates_of(file: DelimitedFile, grammar: Grammar) -> list[Update]:
-    """Parse each line of the file by the grammar."""
     file.note_case_clash(cell for line in file.lines for cell in line.cells[1:])
     updates = []
     for line in file.lines:

@@ -11,18 +11,9 @@ from typing import Any
 import numpy as np
 
 from verichase.core.errors import InputError, quoted, unknown
-from verichase.formats import edges
+from verichase.formats import edges, frames
 from verichase.formats.edges import Edge, GraphOptions, merge_opposite
-from verichase.formats.frames import (
-    Frame,
-    LabelledMatrix,
-    dense_matrix,
-    is_frame,
-    is_missing,
-    is_networkx,
-    is_sparse,
-    sparse_matrix,
-)
+from verichase.formats.frames import Frame, LabelledMatrix, is_missing, is_networkx, is_sparse
 from verichase.formats.graphs import ToScript, left_to_right
 from verichase.formats.table import COST, END, ENTITY, Columns, is_called
 from verichase.formats.updates import Script
@@ -194,12 +185,12 @@ class GraphAdapter:
         if options.columns and (format == "matrix" or is_sparse(source)):
             raise InputError("columns= does not apply to a matrix")
         if is_sparse(source):
-            return self.script(_of_matrix(sparse_matrix(source), notices, options), notices)
+            return self.script(_of_matrix(frames.sparse_matrix(source), notices, options), notices)
         frame = Frame.of(source)
         as_edges = format == "edges" or bool(options.columns)
         if as_edges or (not format and _read_as_edges(source, frame, options)):
             return self.script(of_table(frame, notices, options), notices)
-        matrix = dense_matrix(as_matrix(frame))
+        matrix = frames.dense_matrix(as_matrix(frame))
         return self.script(_of_matrix(matrix, notices, options), notices)
 
 
@@ -212,7 +203,7 @@ def _read_as_edges(source: object, frame: Frame, options: GraphOptions) -> bool:
         return listed
     if not options.bipartite:
         return True  # an adjacency matrix would be square
-    if is_frame(source) or (options.cost == "none" and len(frame.names) == 2):
+    if frames.is_frame(source) or (options.cost == "none" and len(frame.names) == 2):
         raise InputError(
             f"each row may be an edge (say {AS_EDGES}), or a row of a matrix (say {AS_MATRIX})"
         )

@@ -9,21 +9,9 @@ for users.
 import re
 from collections import Counter
 
+from verichase.formats import table as tables
 from verichase.formats.delimited import DelimitedFile, Line, is_number, keyword
-from verichase.formats.table import (
-    COST,
-    END,
-    ENTITY,
-    PLAIN_END,
-    TIME,
-    Table,
-    ambiguity,
-    columns_option,
-    counts_up,
-    is_called,
-    named_header,
-    usual_width,
-)
+from verichase.formats.table import COST, END, ENTITY, PLAIN_END, TIME, Table, is_called
 
 
 def names_ends(line: Line) -> bool:
@@ -37,8 +25,8 @@ def edge_table(file: DelimitedFile, columns: list[str]) -> Table:
     `columns` is the user's choice. Names in it identify the header. Numbers in it mean that an
     ambiguous first line is an edge.
     """
-    width = usual_width(file.lines[1:] or file.lines)
-    if header := named_header(file, columns):
+    width = tables.usual_width(file.lines[1:] or file.lines)
+    if header := tables.named_header(file, columns):
         file.skip_heading(lambda line: line.number <= header.number)
     else:
         file.skip_heading(lambda line: _is_heading(file, line, width, ask=not columns))
@@ -60,7 +48,7 @@ def _has_row_names(file: DelimitedFile, header: Line, columns: list[str]) -> boo
     """For a header with one cell too few: whether the column with no name is the first."""
     if file.has_row_names(header):
         return True
-    numbered = len(file.lines) > 1 and counts_up([line.cells[0] for line in file.lines])
+    numbered = len(file.lines) > 1 and tables.counts_up([line.cells[0] for line in file.lines])
     if not numbered:
         return False
     if columns:
@@ -69,9 +57,9 @@ def _has_row_names(file: DelimitedFile, header: Line, columns: list[str]) -> boo
         names_entities = any(is_called(cell, ENTITY) for cell in header.cells)
         return file.lines[0].cells[0] == "0" or names_ends(header) or names_entities
     if file.delimiter in " \t" and names_ends(header):
-        as_index = "the rows' numbers", columns_option(header.cells)
-        as_end = "an end", columns_option((1, 2, 3))
-        raise ambiguity(header, "the header lacks a cell, so column 1", as_index, as_end)
+        as_index = "the rows' numbers", tables.columns_option(header.cells)
+        as_end = "an end", tables.columns_option((1, 2, 3))
+        raise tables.ambiguity(header, "the header lacks a cell, so column 1", as_index, as_end)
     return False
 
 
@@ -101,9 +89,9 @@ def _is_heading(file: DelimitedFile, line: Line, width: int, *, ask: bool) -> bo
     if _is_surely_header(line, body, isolated):
         return True
     if ask and len(cells) == width and _is_perhaps_header(file, line, body, isolated):
-        as_header = "a header", columns_option([cell for cell in cells if cell][:3])
-        as_edge = "an edge", columns_option(range(1, min(width, 3) + 1))
-        raise ambiguity(line, line.quoted, as_header, as_edge)
+        as_header = "a header", tables.columns_option([cell for cell in cells if cell][:3])
+        as_edge = "an edge", tables.columns_option(range(1, min(width, 3) + 1))
+        raise tables.ambiguity(line, line.quoted, as_header, as_edge)
     return False
 
 
@@ -113,7 +101,7 @@ def _is_surely_header(line: Line, body: list[list[str]], isolated: bool) -> bool
     if any(is_called(cells[k], COST) or is_called(cells[k], TIME) for k in above):
         return True
     if not cells[0]:  # above an index
-        return isolated or counts_up(cells[1:])
+        return isolated or tables.counts_up(cells[1:])
     if _has_numbers_for_names(cells, body):
         return True
     if isolated and (above[:2] == [0, 1] or max(above, default=0) > 1):

@@ -58,7 +58,6 @@ def fields(value: object, keys: Collection[str], required: Collection[str] = ())
 
 
 def require_format(document: object, expected: str) -> None:
-    """Check that the document's key "format" has the expected value."""
     found = document.get("format") if isinstance(document, dict) else None
     if found != expected:
         stated = "no format is given" if found is None else f"the format is {quoted(found)}"

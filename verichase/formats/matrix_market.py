@@ -30,7 +30,6 @@ class MarketMatrix(NamedTuple):
 
 def read(text: str) -> MarketMatrix:
     from scipy.io import mmread
-    from scipy.sparse import coo_array
 
     if not (banner := SIGNATURE.search(text)):
         raise InputError("the line that begins with %%MatrixMarket is missing")
@@ -58,7 +57,6 @@ def read(text: str) -> MarketMatrix:
         listed = enumerate(matrix.tolist(), start=1)
         entries = [(i, j, value) for i, row in listed for j, value in enumerate(row, start=1)]
     else:
-        matrix = coo_array(matrix)
         parts = (matrix.row + 1, matrix.col + 1, matrix.data)
         summed: dict[tuple[int, int], float] = {}  # as SciPy does with an entry that is repeated
         for i, j, value in zip(*(part.tolist() for part in parts), strict=True):

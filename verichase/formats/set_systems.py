@@ -81,17 +81,16 @@ class _NumberStream:
         return sorted({self.whole(f"a {kind} of {owner}", 1, most) - 1 for _ in range(count)})
 
 
-def _scp(
-    numbers: _NumberStream, rows: int, columns: int
-) -> tuple[list[float], dict[int, list[int]]]:
+_Reading = tuple[list[float], dict[int, list[int]]]  # the columns' costs, and each row's columns
+
+
+def _scp(numbers: _NumberStream, rows: int, columns: int) -> _Reading:
     """The layout with every column's cost and then, for each row, a count and its columns."""
     costs = [numbers.cost(i) for i in range(columns)]
     return costs, {j: numbers.members(f"row {j + 1}", "column", columns) for j in range(rows)}
 
 
-def _rail(
-    numbers: _NumberStream, rows: int, columns: int
-) -> tuple[list[float], dict[int, list[int]]]:
+def _rail(numbers: _NumberStream, rows: int, columns: int) -> _Reading:
     """The layout with, for each column, its cost, a count and its rows."""
     costs: list[float] = []
     sets_of: dict[int, list[int]] = {}
@@ -121,10 +120,9 @@ def _read_orlib(text: str, notices: list[str], layout: str | None = None) -> Set
             if numbers.position < len(numbers.words):
                 numbers.position += 1
                 raise numbers.error("there are more numbers than the first line announces")
-            if (
-                uncovered := next((j for j in range(rows) if not sets_of.get(j)), None)
-            ) is not None:
-                raise numbers.error(f"row {uncovered + 1} has no column: that element is in no set")
+            for j in range(rows):
+                if not sets_of.get(j):
+                    raise numbers.error(f"row {j + 1} has no column: that element is in no set")
             readings.append(SetSystem(costs, [sets_of[j] for j in range(rows)]))
         except InputError as error:
             failures.append((numbers.position, InputError(f"{error} (in the {name} layout)")))

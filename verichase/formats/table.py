@@ -8,14 +8,8 @@ from typing import Literal
 
 from verichase.core import validation
 from verichase.core.errors import InputError, quoted, unknown
-from verichase.formats.delimited import (
-    MAX_HEADING_LINES,
-    DelimitedFile,
-    Line,
-    is_forbidden,
-    is_whole,
-    keyword,
-)
+from verichase.formats import delimited
+from verichase.formats.delimited import DelimitedFile, Line, is_forbidden, is_whole, keyword
 
 Columns = str | Iterable[str | int] | None
 """The columns that the user chose, by name or by number from 1. A string lists them with commas."""
@@ -98,7 +92,7 @@ def usual_width(lines: Iterable[Line]) -> int:
 def named_header(file: DelimitedFile, columns: list[str]) -> Line | None:
     """The line near the top that has most of the names in `columns`, if any are names."""
     names = {keyword(name) for name in columns if not is_whole(name) or name == "0"}
-    top = file.lines[:MAX_HEADING_LINES] if names else []
+    top = file.lines[: delimited.MAX_HEADING_LINES] if names else []
     return max(
         top, key=lambda line: len(names.intersection(map(keyword, line.cells))), default=None
     )
@@ -127,7 +121,6 @@ class Table:
         return [line.cell(k) for line in self.lines]
 
     def named(self, pattern: re.Pattern[str]) -> list[int]:
-        """The columns whose names match the pattern."""
         return [k for k, name in enumerate(self.header) if is_called(name, pattern)]
 
     def holds(self, k: int) -> Content:

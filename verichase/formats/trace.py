@@ -28,12 +28,8 @@ _OPS = ("start", *(kind.word for kind in Kind))
 
 
 def start_request(weights: Reals, eps: float) -> dict[str, object]:
-    return {
-        "op": "start",
-        "n": len(weights),
-        "weights": floats(weights).tolist(),
-        "eps": float(eps),
-    }
+    w = floats(weights).tolist()
+    return {"op": "start", "n": len(w), "weights": w, "eps": float(eps)}
 
 
 def row_request(kind: Kind, index: Integers, coef: Reals) -> dict[str, object]:
@@ -42,7 +38,6 @@ def row_request(kind: Kind, index: Integers, coef: Reals) -> dict[str, object]:
 
 
 def lines(record: Record) -> Iterator[str]:
-    """The trace of a run, line by line."""
     start = {"op": "start", "format": FORMAT} | start_request(record.weights, record.eps)
     yield json.dumps(start) + "\n"
     for t in range(len(record)):

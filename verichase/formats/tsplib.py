@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterator
+from itertools import combinations, starmap
 
 from verichase.core import limits
 from verichase.core.errors import InputError, located, quoted, unknown
@@ -130,10 +130,15 @@ def read(text: str, notices: list[str]) -> Script:
     points = _points(file, n, 3 if kind.endswith("3D") else 2)
     if absent := {v for pair in pairs or () for v in pair} - points.keys():
         raise InputError(f"node {min(absent)} has an edge, but no coordinates")
+
+    def insertion(u: int, v: int) -> Update:
+        (p, _), (q, place) = points[u], points[v]
+        return Update("insert", (u, v, _DISTANCES[kind](p, q)), place)
+
     edges = combinations(points, 2) if pairs is None else pairs
     right, up = (1, 0) if kind == "GEO" else (0, 1)  # the latitude comes first
     positions: Positions = {id: (p[right], p[up]) for id, (p, _) in points.items()}
-    return Script(_computed_edges(points, edges, _DISTANCES[kind]), positions=positions)
+    return Script(starmap(insertion, edges), positions=positions)
 
 
 def _display_positions(file: _TsplibFile, n: int) -> Positions:
@@ -190,17 +195,6 @@ def _points(
         points[int(id)] = point, line.place
     _require_count(place, len(points), n, "nodes")
     return points
-
-
-def _computed_edges(
-    points: dict[int, tuple[Point, str]],
-    edges: Iterable[tuple[int, int]],
-    distance: Callable[[Point, Point], int],
-) -> Iterator[Update]:
-    """Insert each edge at the distance between its ends."""
-    for u, v in edges:
-        (p, _), (q, place) = points[u], points[v]
-        yield Update("insert", (u, v, distance(p, q)), place)
 
 
 def _explicit_edges(file: _TsplibFile, n: int) -> Iterator[Update]:

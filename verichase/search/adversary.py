@@ -7,7 +7,6 @@ adversaries that came closest to refuting it, in rounds of ever longer games. A 
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from hypothesis import strategies as st
 
@@ -27,20 +26,9 @@ from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 from verichase.search.target import Target, Trial
 from verichase.strategies import row_adversaries
 
-
-class _TuningRound(NamedTuple):
-    steps: int  # of each game
-    adversaries: int  # how many of the best are tuned
-    share: float  # of the shard's budget
-
-
 _DRAWING_SHARE = 0.25  # of the shard's budget; the rest goes to the rounds of tuning
-_ROUNDS = (
-    _TuningRound(300, 4, 0.17),
-    _TuningRound(1000, 2, 0.13),
-    _TuningRound(3000, 2, 0.15),
-    _TuningRound(10_000, 1, 0.3),
-)
+# For each round, by the steps of its games: how many adversaries are tuned, and its share.
+_ROUNDS = {300: (4, 0.17), 1000: (2, 0.13), 3000: (2, 0.15), 10_000: (1, 0.3)}
 _PREMISE_NOT_MET = -1e9  # a score; any other is the claim's tightness on the game
 _SHRINKING_STEPS = 25_000  # the budget for shrinking an adversary; its rows then get half
 
@@ -53,11 +41,11 @@ class AdversaryShard(Shard):
         search.draw(self.seed, self.examples * _DRAWING_SHARE)
         claims = search.claims_to_tune_for()
         for claim in claims:
-            for steps, count, share in _ROUNDS:
+            for steps, (count, share) in _ROUNDS.items():
                 # Judging one claim costs about a third of judging them all.
                 budget = self.examples * share / max(len(claims) / 3, 1)
                 search.tune(claim, min(steps, int(budget)), count, budget)
-        search.play_longest(min(_ROUNDS[-1].steps, self.examples // 10))
+        search.play_longest(min(max(_ROUNDS), self.examples // 10))
         return [search.result(claim) for claim in self.target.claims]
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
@@ -202,7 +190,7 @@ class _AdversarySearch:
         In the first round these are the basic ones. Later they are the simple leaders whose games
         were cut off by the limit on steps.
         """
-        if steps <= _ROUNDS[0].steps:
+        if steps <= min(_ROUNDS):
             return tuning.basic_adversaries(self._leaders(claim)[0])
         leaders = self._extendable(claim, steps)
         return (a for a in leaders if self._lengths[a] >= a.steps - 1 and len(a.moves) <= 2)

@@ -54,24 +54,18 @@ def domain_of(
     if claim.about in DOMAINS:
         return RUNS_OF_SINGLE_ROWS if single_rows and claim.about == "run" else DOMAINS[claim.about]
 
+    from verichase.applications import Application
     from verichase.applications.base.cases import domain
 
     if application and application.name == claim.about:
         return domain(application)
-    return domain(_application_of(claim))
-
-
-def _application_of(claim: Claim) -> "Application":
-    """The application that a claim is about: a built-in one, or one from the claim's own file."""
-    from verichase.applications import Application
-
     if claim.about in (built_in := _applications()):
-        return built_in[claim.about]
-    beside = getattr(claim.check, "__globals__", {}).values()
+        return domain(built_in[claim.about])
+    beside = getattr(claim.check, "__globals__", {}).values()  # what the claim's own file defines
     found = {each for each in beside if isinstance(each, Application) and each.name == claim.about}
     if len(found) != 1:
         raise InputError(
             f"{claim.id} is about {quoted(claim.about)}, which is not one of run, step, "
             f"{', '.join(built_in)}; name its application with --application (application=)"
         )
-    return found.pop()
+    return domain(found.pop())

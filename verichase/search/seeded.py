@@ -31,11 +31,44 @@ class _Found(Exception):
 
 
 def explore(
-    strategy: SearchStrategy[T], visit: Callable[[T], None], *, examples: int, seed: int
+    strategy: SearchStrategy[T],
+    visit: Callable[[T], None],
+    *,
+    examples: int,
+    seed: int,
+    then: Phase = Phase.target,
 ) -> None:
     """Call `visit` on up to `examples` drawn values. It may call `hypothesis.target`."""
-    with suppress(StopDrawing):
-        _run_hypothesis(strategy, visit, examples, seed, (Phase.generate, Phase.target))
+
+    def in_this_thread() -> None:
+        @hypothesis.seed(seed)
+        @hypothesis.settings(
+            max_examples=examples,
+            phases=(Phase.generate, then),
+            database=None,
+            derandomize=False,
+            backend="hypothesis",
+            deadline=None,
+            verbosity=Verbosity.quiet,
+            report_multiple_bugs=False,
+            suppress_health_check=list(HealthCheck),
+        )
+        @hypothesis.given(strategy)
+        def run(value: T) -> None:
+            visit(value)
+
+        token = _HOLDS_LOCK.set(True)
+        try:
+            with _LOCK, _without_local_constants(), suppress(StopDrawing):
+                run()
+        finally:
+            _HOLDS_LOCK.reset(token)
+
+    if not currently_in_test_context() or _HOLDS_LOCK.get():
+        return in_this_thread()
+    # Inside the user's own @given, Hypothesis would refuse a second one. Its context is by thread.
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(in_this_thread).result()
 
 
 def smallest(
@@ -51,46 +84,8 @@ def smallest(
 
     # A variant that is not repeatable makes the search flaky, and the caller judges what is found.
     with suppress(_Found, Flaky):
-        _run_hypothesis(strategy, visit, examples, seed, (Phase.generate, Phase.shrink))
+        explore(strategy, visit, examples=examples, seed=seed, then=Phase.shrink)
     return found[0] if found else None
-
-
-def _run_hypothesis(
-    strategy: SearchStrategy[T],
-    visit: Callable[[T], None],
-    examples: int,
-    seed: int,
-    phases: tuple[Phase, ...],
-) -> None:
-    def in_this_thread() -> None:
-        @hypothesis.seed(seed)
-        @hypothesis.settings(
-            max_examples=examples,
-            phases=phases,
-            database=None,
-            derandomize=False,
-            backend="hypothesis",
-            deadline=None,
-            verbosity=Verbosity.quiet,
-            report_multiple_bugs=False,
-            suppress_health_check=list(HealthCheck),
-        )
-        @hypothesis.given(strategy)
-        def run(value: T) -> None:
-            visit(value)
-
-        token = _HOLDS_LOCK.set(True)
-        try:
-            with _LOCK, _without_local_constants():
-                run()
-        finally:
-            _HOLDS_LOCK.reset(token)
-
-    if not currently_in_test_context() or _HOLDS_LOCK.get():
-        return in_this_thread()
-    # Inside the user's own @given, Hypothesis would refuse a second one. Its context is by thread.
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(in_this_thread).result()
 
 
 @contextmanager

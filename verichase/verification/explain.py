@@ -104,7 +104,6 @@ def _proof(analysis: Analysis) -> Iterator[str]:
 
 
 def lines(analysis: Analysis) -> Iterator[str]:
-    """The whole explanation, line by line."""
     record, instance = analysis.record, analysis.instance
     weights = _joined(map(_g, np.asarray(instance.weights)), ", ")
     yield f"The point starts at 0. The weights are w = ({weights}), and ε = {_g(record.eps)}."

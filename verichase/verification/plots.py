@@ -11,17 +11,8 @@ from verichase.claims.constants import k
 from verichase.core.arithmetic import Integers, Reals, floats
 from verichase.core.errors import InputError
 from verichase.core.rows import Kind
-from verichase.display.axes import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    Panel,
-    label_axes,
-    step_line,
-    time_axis,
-)
+from verichase.display import axes
+from verichase.display.axes import BLUE, GREEN, GREY, ORANGE, PINK, Panel
 from verichase.duality.analysis import Analysis
 from verichase.euclidean import Euclidean
 from verichase.paper.choices import PAPER
@@ -54,46 +45,46 @@ def path(analysis: Analysis, ax: Axes) -> list[str]:
     """The coordinates over time, against the offline plan."""
     instance, moves, plan = analysis.instance, analysis.record.moves, analysis.optimum.plan
     online = analysis.run.path
-    times, thinned = time_axis(ax, len(instance), "step")
+    times, thinned = axes.time_axis(ax, len(instance), "step")
     rise = np.bincount(moves.index, np.maximum(floats(moves.after - moves.before), 0), instance.n)
     chosen, dropped = _top_coordinates(floats(rise * instance.weights), "that moved most")
     for colour, i in zip(_COLOURS, chosen, strict=False):
         entries = np.flatnonzero(online.index == i)
         steps = np.searchsorted(online.start, entries, side="right") - 1
         values = _value_at(times, steps, online.value[entries])
-        step_line(ax, times, values, color=colour, label=f"x[{i}]")
+        axes.step_line(ax, times, values, color=colour, label=f"x[{i}]")
         if plan:
             values = _value_at(times, plan.step[plan.index == i], plan.value[plan.index == i])
-            step_line(ax, times, values, color=colour, linestyle=":", linewidth=2)
+            axes.step_line(ax, times, values, color=colour, linestyle=":", linewidth=2)
     if plan:
         ax.plot([], [], ":", color=GREY, label="offline plan")
-    label_axes(ax, "step", "coordinate", columns=3)
+    axes.label_axes(ax, "step", "coordinate", columns=3)
     return thinned + dropped
 
 
 def movement(analysis: Analysis, ax: Axes) -> list[str]:
     """The movement so far, between the dual's lower bound and the budget of Lemma 3.5."""
     record, unit = analysis.record, _time_unit(analysis)
-    times, thinned = time_axis(ax, len(record), unit)
+    times, thinned = axes.time_axis(ax, len(record), unit)
     for name, colour, by_round in (
         ("budget k (Y − Z)", ORANGE, k(record.eps) * (record.y - record.z)),
         ("upward movement", BLUE, record.rise),
         ("dual, tightly rescaled", GREEN, analysis.tight.y - analysis.tight.z),
     ):
         totals = np.cumsum(floats(by_round))[times]
-        step_line(ax, times, np.where(totals > 0, totals, np.nan), color=colour, label=name)
+        axes.step_line(ax, times, np.where(totals > 0, totals, np.nan), color=colour, label=name)
     if analysis.optimum.lower:
         name = "offline optimum" if analysis.optimum.closed else "certified lower bound"
         ax.axhline(analysis.optimum.lower, color=GREY, linestyle=":", label=name)
         ax.set_yscale("log")
-    label_axes(ax, unit, "total so far")
+    axes.label_axes(ax, unit, "total so far")
     return thinned
 
 
 def multipliers(analysis: Analysis, ax: Axes) -> list[str]:
     """y beside ỹ, with what Algorithm 1 took away, and z below the axis."""
     record, unit = analysis.record, _time_unit(analysis)
-    time_axis(ax, len(record), unit)
+    axes.time_axis(ax, len(record), unit)
     width = max(1, -(-len(record) // MAX_BARS))
     first = np.arange(0, len(record), width)
     y, kept, z = (
@@ -105,14 +96,14 @@ def multipliers(analysis: Analysis, ax: Axes) -> list[str]:
         ax.bar(first, y - kept, bottom=kept, color=ORANGE, label="y − ỹ, taken away", **style)
         ax.bar(first, -z, color=GREY, label="−z", **style)
     ax.use_sticky_edges = False
-    label_axes(ax, unit, "multiplier", columns=3)
+    axes.label_axes(ax, unit, "multiplier", columns=3)
     return [f"bars that each sum {width:,} {unit}s"] if width > 1 else []
 
 
 def ceiling(analysis: Analysis, ax: Axes) -> list[str]:
     """The refined dual's r, against its ceiling w."""
     record, unit = analysis.record, _time_unit(analysis)
-    times, thinned = time_axis(ax, len(record), unit)
+    times, thinned = axes.time_axis(ax, len(record), unit)
     load = floats(analysis.refined.r / record.weights[record.index])
     highest = np.zeros(analysis.instance.n)
     np.maximum.at(highest, record.index, load)
@@ -121,10 +112,10 @@ def ceiling(analysis: Analysis, ax: Axes) -> list[str]:
         entries = np.flatnonzero(record.index == i)
         # r is kept at a coordinate's next entry, and is 0 after its last.
         values = np.append(load[entries], 0)[np.searchsorted(record.round[entries], times)]
-        step_line(ax, times, values, color=colour, label=f"r[{i}] / w[{i}]")
+        axes.step_line(ax, times, values, color=colour, label=f"r[{i}] / w[{i}]")
     ax.axhline(1, color=GREY, linestyle="--", label="ceiling")
     ax.set_ylim(-0.03, 1.05 * highest.max(initial=1))
-    label_axes(ax, unit, "share of the ceiling", columns=3)
+    axes.label_axes(ax, unit, "share of the ceiling", columns=3)
     return thinned + dropped
 
 
@@ -161,7 +152,7 @@ def geometry(t: int, run: Run, ax: Axes) -> None:
         ax.plot(*after, "o", color=BLUE, label="the step ends", clip_on=False, zorder=5)
     ax.plot(*before, "o", color="black", mfc="white", label="before", clip_on=False, zorder=5)
     ax.set(xlim=(0, top), ylim=(0, top), aspect="equal")
-    label_axes(ax, "x[0]", "x[1]")
+    axes.label_axes(ax, "x[0]", "x[1]")
 
 
 def _point_before(run: Run, t: int) -> Reals:
