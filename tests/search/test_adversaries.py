@@ -108,7 +108,7 @@ def test_hunt_presses_lemma_3_4_and_says_how_large_its_cases_were():
 def test_the_hidden_plan_and_the_runs_own_dual_spare_the_lp(monkeypatch):
     planned, solve = [], optimum._solve
     monkeypatch.setattr(
-        optimum, "_solve", lambda i, limit: planned.append(limit) or solve(i, limit)
+        optimum, "_solve", lambda i, limit, *rest: planned.append(limit) or solve(i, limit, *rest)
     )
     finding = falsify("theorem-1.1", examples=1, steps=20_000).claims["theorem-1.1"]
     assert finding.status == "holds" and sum(map(bool, planned)) < finding.long_tried / 2
