@@ -4,7 +4,6 @@ import hashlib
 import json
 import re
 import shlex
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
@@ -22,8 +21,6 @@ from verichase.search.result import Finding, Search
 from verichase.search.searches import FALSIFY_EXAMPLES, HUNT_EXAMPLES
 
 _ID = "An id from `verichase claims`, or your own claim or application as FILE.py:NAME."
-# The options that go to `falsify` or `hunt` as they are.
-_PLAIN = ("algorithm", "examples", "steps", "seed", "instance", "jobs", "scheduler", "checkpoint")
 
 VariantName = Annotated[
     str | None, Option(metavar="FILE.py:CLASS", help="Run this variant in place of the paper's.")
@@ -78,7 +75,27 @@ def falsify(
 
     With no id, every claim that should hold is tried.
     """
-    _search(verichase.falsify, ids or [], locals(), save_tightest=False)
+    chosen = _load_claims(ids or [])
+    if instance is None:
+        _require_output(output, chosen)
+    with progress_bar() as progress:
+        result = verichase.falsify(
+            *chosen.values(),
+            application=resolve(application) if application else None,
+            variant=resolve(variant) if variant else None,
+            algorithm=algorithm,
+            examples=examples,
+            steps=steps,
+            seed=seed,
+            instance=instance,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    shown = [f for f in result.claims.values() if f.case and f.status != "holds"]
+    files = {finding.id: instance or _save(finding, output) for finding in shown}
+    _finish(result, files, _repeat_options(application, variant, algorithm, seed), chosen, as_json)
 
 
 def hunt(
@@ -96,37 +113,35 @@ def hunt(
     as_json: options.Json = False,
 ) -> None:
     """Find and save the case on which a claim is tightest."""
-    _search(verichase.hunt, [id], locals(), save_tightest=True)
-
-
-def _search(
-    search: Callable[..., Search], names: list[str], given: dict[str, Any], *, save_tightest: bool
-) -> NoReturn:
-    """Run `falsify` or `hunt` with the options `given` to its command, and save what it finds."""
-    forget_files()  # what a file read when an earlier command of this process ran it may be stale
-    chosen = {name: resolve(name) if ":" in name else name for name in names}
-    naming, output, instance = _claim_arguments(chosen), given["output"], given.get("instance")
-    if instance is None:
-        _require_output(output, len(naming))
+    chosen = _load_claims([id])
+    _require_output(output, chosen)
     with progress_bar() as progress:
-        own = {name: resolve(given[name]) for name in ("application", "variant") if given[name]}
-        plain = {name: given[name] for name in _PLAIN if name in given}
-        result = search(*chosen.values(), **own, **plain, progress=progress)
+        result = verichase.hunt(
+            chosen[id],
+            application=resolve(application) if application else None,
+            variant=resolve(variant) if variant else None,
+            algorithm=algorithm,
+            examples=examples,
+            steps=steps,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    files = {f.id: _save(f, output) for f in result.claims.values() if f.case}
+    _finish(result, files, _repeat_options(application, variant, algorithm, seed), chosen, as_json)
 
-    repeated = ["application", "variant", "algorithm", *(["seed"] if given["algorithm"] else [])]
-    flags = [word for name in repeated if given[name] for word in (f"--{name}", str(given[name]))]
-    saved = {}
-    for id, finding in result.claims.items():
-        if finding.case and (save_tightest or finding.status != "holds"):
-            file = str(instance or _save(finding, output))
-            command = ["verichase", "falsify", *naming.get(id, [id]), "--instance", file, *flags]
-            saved[id] = {"file": file, "command": shlex.join(command)}
-    finish(replace(result, saved=saved), given["as_json"])
+
+def _load_claims(names: list[str]) -> dict[str, Any]:
+    """By name, the user's own claim or application, or else the name itself, which is an id."""
+    forget_files()  # what a file read when an earlier command of this process ran it may be stale
+    return {name: resolve(name) if ":" in name else name for name in names}
 
 
-def _require_output(output: Path, claims: int) -> None:
+def _require_output(output: Path, chosen: dict[str, Any]) -> None:
     """Find out before the search whether its cases can be saved."""
-    if output.suffix == ".json" and claims != 1:
+    if output.suffix == ".json" and len(_claim_arguments(chosen)) != 1:
         raise InputError(f"{output}: one file holds one claim's case; give a folder instead")
     make_folder(output.parent if output.suffix == ".json" else output)
     require_writable(output if output.suffix == ".json" else output / "case.json")
@@ -142,6 +157,14 @@ def _save(finding: Finding, output: Path) -> Path:
     return output
 
 
+def _repeat_options(
+    application: str | None, variant: str | None, algorithm: str | None, seed: int
+) -> dict[str, str | None]:
+    """The options that it takes to judge a saved case again."""
+    flags = {"--application": application, "--variant": variant, "--algorithm": algorithm}
+    return flags | {"--seed": str(seed) if algorithm and seed else None}
+
+
 def _claim_arguments(chosen: dict[str, Any]) -> dict[str, list[str]]:
     """By id, the words that name each chosen claim on the command line."""
     names: dict[str, list[str]] = {}
@@ -151,3 +174,19 @@ def _claim_arguments(chosen: dict[str, Any]) -> dict[str, list[str]]:
         else:
             names[getattr(each, "id", name)] = [name]
     return names
+
+
+def _finish(
+    result: Search,
+    files: dict[str, Path],
+    flags: dict[str, str | None],
+    chosen: dict[str, Any],
+    as_json: bool,
+) -> NoReturn:
+    """Print the result, with the command that repeats each saved case, and exit."""
+    names, saved = _claim_arguments(chosen), {}
+    for id, file in files.items():
+        command = ["verichase", "falsify", *names.get(id, [id]), "--instance", str(file)]
+        command += [word for flag, value in flags.items() if value for word in (flag, value)]
+        saved[id] = {"file": str(file), "command": shlex.join(command)}
+    finish(replace(result, saved=saved), as_json)
