@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verichase import claim
+from verichase import applications, claim
 from verichase.applications import BUILT_IN
 from verichase.applications.base.cases import format_of, history
 from verichase.applications.base.claims import probability_at_most
@@ -120,3 +120,18 @@ def test_the_labels_cancel_exactly_on_cuts(pairs):
     cuts = {tuple(e for e in edges if (pairs[e][0] in s) != (pairs[e][1] in s)) for s in sides}
     for chosen in (each for size in edges for each in combinations(edges, size + 1)):
         assert (np.bitwise_xor.reduce(labels[list(chosen)]) == 0) == (chosen in cuts)
+
+
+def test_a_history_has_the_figures_of_each_solution():
+    result = applications.set_cover(time_limit=0)
+    history, series = result.history, result.series
+    for name, total in (("paper", "paper"), ("lazy", "lazy"), ("scratch", "from_scratch")):
+        assert history.series(f"{name}_value").tolist() == series[f"{name}_value"].tolist()
+        assert history.series(f"{name}_recourse").cumsum().tolist() == series[total].tolist()
+    assert history.lazy_recourse.sum() == result.recourse.lazy
+    assert history.lazy_value.tolist() == series.lazy_value.tolist()
+
+
+def test_a_deletion_with_no_cost_finds_an_edge_that_the_window_removed():
+    updates = [("insert", 1, 2, 3), ("insert", 3, 4, 1), ("delete", 1, 2, None)]
+    assert applications.spanning_tree(updates, window=1).solution == [(3, 4)]

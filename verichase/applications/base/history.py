@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import MappingProxyType
-from typing import Any, Generic, Literal, NamedTuple, NoReturn, TypeVar
+from typing import get_args, Any, Generic, Literal, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
@@ -39,6 +39,15 @@ def difference(old: Reals, new: Reals) -> Difference:
         new = np.append(new, np.zeros(len(old) - len(new)))
     moved = np.flatnonzero(old != new).astype(np.int32)
     return Difference(read_only(moved), read_only(floats(new[moved])))
+
+
+SolutionName = Literal["paper", "lazy", "scratch"]
+
+_OF_A_SOLUTION: dict[str, tuple[SolutionName, str]] = {
+    f"{name}_{column}": (name, column)
+    for name in get_args(SolutionName)
+    for column in ("value", "recourse")
+}
 
 
 class SolutionEntry(NamedTuple):
@@ -165,7 +174,10 @@ class History(Generic[P]):
             yield now, read_only(primal.view()), read_only(dual.view())
 
     def series(self, name: str) -> Reals:
-        """One field of Entry, such as "value" or "optimum", at each update."""
+        """One figure, such as "value", "optimum" or "scratch_value", at each update."""
+        if name in _OF_A_SOLUTION:
+            solution, column = _OF_A_SOLUTION[name]
+            return read_only(np.array(getattr(self.solution(solution), column), dtype=float))
         return read_only(np.array([getattr(entry, name) for entry in self.entries], dtype=float))
 
     def recourse(self, of: str = "solution") -> Integers:
@@ -173,11 +185,19 @@ class History(Generic[P]):
         counts = [self.problem.recourse(getattr(entry.toggled, of)) for entry in self.entries]
         return read_only(np.array(counts, dtype=int))
 
-    def solution(self, name: Literal["paper", "lazy", "scratch"]) -> SolutionSeries:
+    def solution(self, name: SolutionName) -> SolutionSeries:
         entries: list[SolutionEntry] = [getattr(entry, name) for entry in self.entries]
         toggled, values, faults = zip(*entries, strict=True) if entries else ((), (), ())
         recourse = np.array([self.problem.recourse(each) for each in toggled], dtype=int)
         return SolutionSeries(toggled, read_only(np.array(values, float)), faults, recourse)
+
+    @property
+    def lazy_value(self) -> Reals:
+        return self.solution("lazy").value
+
+    @property
+    def lazy_recourse(self) -> Integers:
+        return self.solution("lazy").recourse
 
     def ever_chosen(self) -> list[int]:
         """The coordinates that the paper's solution, or that from scratch, held at some time."""

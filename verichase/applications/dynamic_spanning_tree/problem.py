@@ -46,7 +46,7 @@ class WeightedGraph(DynamicGraph):
         return frozenset(map(vertex, deleted[:2]))
 
     def undoes(self, deleted: tuple[object, ...], deletion: tuple[object, ...]) -> bool:
-        return self._unit_costs or deleted[2:] in ((), deletion[2:])
+        return self._unit_costs or deleted[2:] in ((), (None,), deletion[2:])
 
 
 def forest_fault(graph: DynamicGraph, solution: Set[int]) -> str:
