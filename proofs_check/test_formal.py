@@ -93,6 +93,7 @@ def test_the_claims_that_are_listed_as_proved_are_exactly_those_with_a_theorem()
     assert cli("claims").out.count("proved in Coq") == len(proved)
 
 
+@pytest.mark.slow
 def test_the_proof_compiles_and_assumes_only_the_standard_axioms(folder):
     assert first_failure(folder, SOURCES) is None
     assert assumptions(folder, THEOREMS) <= STANDARD_AXIOMS
@@ -102,6 +103,7 @@ def test_the_proof_compiles_and_assumes_only_the_standard_axioms(folder):
     assert assumptions(folder, ["I", "gap", "I"], gap) == {"gap"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "value", "needed_by"),
     [

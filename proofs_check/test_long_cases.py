@@ -9,6 +9,7 @@ from verichase import at_most, claim, falsify
 from verichase.search.catalogue import claims_about
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["run", *PROBLEMS])
 def test_no_long_case_refutes_a_claim(kind):
     search = falsify(*claims_about(kind), examples=1, steps=examples(20_000))
@@ -16,6 +17,7 @@ def test_no_long_case_refutes_a_claim(kind):
     assert min(finding.long_tried for finding in search.claims.values()) >= 20
 
 
+@pytest.mark.slow
 def test_finding_lemma_3_4_is_tight():
     @claim("lemma-3.4-tightened")
     def tightened(analysis):
@@ -25,6 +27,7 @@ def test_finding_lemma_3_4_is_tight():
     assert not falsify(tightened, examples=1, steps=100_000)
 
 
+@pytest.mark.slow
 def test_finding_the_dual_does_not_survive_doubling_A():
     variant = mutants.InflatesBothA()
     variant.factor = 2

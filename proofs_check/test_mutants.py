@@ -21,6 +21,7 @@ WRONG_CONSTANTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mutant", "id"), PAIRS)
 def test_the_mutant_is_caught(mutant, id, monkeypatch):
     if not DEEP:  # shrinking has its own tests, and takes most of the time
@@ -29,6 +30,7 @@ def test_the_mutant_is_caught(mutant, id, monkeypatch):
     assert falsify(id, instance=case).claims[id].status in ("holds", "not-applicable")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("id", "factor"), WRONG_CONSTANTS.items())
 def test_a_wrong_constant_is_caught(id, factor):
     original = find_claim(id)

@@ -33,6 +33,7 @@ def run(command, environment):
     return done
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(read(p))], ids=lambda p: p.name)
 def test_the_examples_work(page, tmp_path):
     shutil.copytree(ROOT / "docs", tmp_path / "docs")

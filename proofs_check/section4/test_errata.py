@@ -192,6 +192,7 @@ def test_lemma_D_2_removes_the_wrong_edge():
     assert status("lemma-D.2", history) == "holds"
 
 
+@pytest.mark.slow
 def test_falsify_finds_and_shrinks_the_counterexample_to_lemma_D_2(tmp_path):
     outcome = cli("falsify", "lemma-D.2-as-printed", "--json", "--output", tmp_path)
     updates = outcome.json["claims"][0]["counterexample"]["updates"]

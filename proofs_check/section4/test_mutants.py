@@ -36,6 +36,7 @@ WITNESSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mutant", "id"), PAIRS)
 def test_the_mutant_is_caught(mutant, id):
     case = WITNESSES.get((mutant, id)) or first_failure(_own(find_claim(id)), mutant())

@@ -133,6 +133,7 @@ def python_class(folder, body):
     return f"{folder / 'mine.py'}:Mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "condition", "words"),
     [

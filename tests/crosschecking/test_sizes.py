@@ -18,6 +18,7 @@ def instances():
     return [instance for _, instance in suite.large_instances(suite.LONGEST_RUN, seed=0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "which"),
     [
@@ -45,6 +46,7 @@ def test_the_adversaries_rank_a_greedy_rule_below_the_papers_algorithm():
     assert greedy.ok and greedy.certified_ratio > 2 * greedy.reference_ratio > 20
 
 
+@pytest.mark.slow
 def test_restrictions_let_a_special_purpose_candidate_pass(tmp_path):
     assert not crosscheck(candidates.Clustering)
     only = "unit-weights,zero-one,no-zero-rows"
@@ -75,6 +77,7 @@ def test_any_order_of_separation_passes_with_bodies():
     assert crosscheck(candidates.Separating, bodies=True, instances=generate("paging")).steps == 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "condition"),
     [

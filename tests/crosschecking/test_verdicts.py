@@ -82,6 +82,7 @@ def test_the_whole_suite_passes_a_plain_python_program():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", WRONG)
 def test_the_vectors_catch_a_fault_and_it_is_shrunk(build):
     result = crosscheck(command(build), examples=0)
@@ -176,6 +177,7 @@ def test_numerical_trouble_is_inconclusive_but_a_failure_outranks_it(wrong_solve
     assert crosscheck(command(c.PacksToOne), instances=worked_example()).exit_code == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", [c.Euclidean, c.Greedy])
 def test_any_algorithm_passes_a_feasible_rule(build):
     result = crosscheck(command(build), any_algorithm=True, examples=examples(20))

@@ -131,6 +131,7 @@ def test_the_first_order_method_brackets_the_optimum(kind, monkeypatch):
     assert exact - 1e-7 <= upper <= 1.01 * exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "expected"),
     [

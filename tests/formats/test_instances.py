@@ -248,6 +248,7 @@ def test_past_a_limit_a_file_is_refused_under_a_cap_on_memory(tmp_path, text, me
     assert outcome.code == 2 and message in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["verify", "check"])
 def test_a_compression_bomb_is_refused_under_the_cap(tmp_path, command):
     (tmp_path / "bomb").write_bytes(gzip.compress(b" " * 2**24) * 100)

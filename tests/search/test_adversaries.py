@@ -79,6 +79,7 @@ def bound(factor, premise=lambda instance: True):
     return false_bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factor", "premise"),
     [
@@ -97,6 +98,7 @@ def test_a_false_ratio_is_refuted_by_a_plain_instance(factor, premise):
     assert result.upward > factor(instance.eps, instance.d) * result.optimum.upper
 
 
+@pytest.mark.slow
 def test_hunt_presses_lemma_3_4_and_says_how_large_its_cases_were():
     steps = 300_000  # the default of a hunt with its default examples
     outcome = cli("hunt", "lemma-3.4", "--examples", 20, "--steps", steps, "-o", "new/folder")
@@ -124,6 +126,7 @@ def test_the_seesaw_has_its_known_ratio_and_the_hoarder_beats_it():
 # A user's own algorithm
 
 
+@pytest.mark.slow
 def test_a_greedy_rule_fails_theorem_1_1_and_needs_no_multipliers():
     arguments = "--algorithm", GREEDY, "--examples", 20, "--steps", 100_000, "--json"
     outcome = cli("falsify", "theorem-1.1", *arguments)

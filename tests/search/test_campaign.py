@@ -71,6 +71,7 @@ def test_a_worker_that_dies_loses_no_shard(tmp_path):
     assert (tmp_path / "died").exists()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_results_even_if_a_worker_dies(tmp_path):
     distributed = pytest.importorskip("distributed")
     fatal = dies_once(tmp_path / "died")
@@ -93,6 +94,7 @@ def test_a_bad_scheduler_is_bad_input():
         falsify("lemma-3.3", scheduler="127.0.0.1:1", jobs=2)
 
 
+@pytest.mark.slow
 def test_a_cluster_repeats_only_running_shards_and_says_when_it_is_gone(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr("verichase.search.workers._WAIT_FOR_A_WORKER", 2)

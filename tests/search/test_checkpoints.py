@@ -127,6 +127,7 @@ def small(analysis):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("at_the_top", "in_the_claim", "jobs"), [("import helper", "", 1), ("", "import helper", 2)]
 )

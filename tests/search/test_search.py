@@ -124,6 +124,7 @@ def test_a_case_past_the_limit_is_counted_and_decides_nothing():
         finding.save("x.json")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("id", ["lemma-3.3", "eq-3.11"])
 def test_hunt_comes_within_a_hundredth_of_equality(id):
     (finding,) = cli(
@@ -141,6 +142,7 @@ def test_hunt_reports_the_true_ratio_and_any_counterexample():
     assert cli("hunt", "mine.py:optimal", "--examples", 200).code == 1
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_output_whatever_the_jobs():
     arguments = (
         "falsify",

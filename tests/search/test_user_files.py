@@ -38,6 +38,7 @@ def bound(analysis):
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
+    forget_files()  # those of tests in other modules
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(searches, "FALSIFY_SHARD", 10)
