@@ -153,7 +153,7 @@ def solve_printed(instance: Instance) -> tuple[Multipliers, Plan] | None:
 
     with conic.CVXPY_LOCK:
         dual, primal = offline.dual(instance), offline.primal(instance)
-        if not (conic.solve(dual, "HIGHS") and conic.solve(primal, "HIGHS")):
+        if not (conic.solve(dual, "SCIPY") and conic.solve(primal, "SCIPY")):
             return None
     step, row, _, _, rhs = map(np.array, zip(*offline.halfspaces(instance), strict=True))
     # The multipliers of the bounds and of zero rows follow from the others.

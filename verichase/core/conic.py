@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from functools import cache
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -16,11 +17,13 @@ CVXPY_LOCK = threading.Lock()
 """Hold this to build or solve a problem. cvxpy numbers its objects with a plain counter, a compiled
 problem holds one caller's data, and ECOS saves the process's handler of Ctrl-C in a global."""
 
-_OPTIONS: dict[str, dict[str, float]] = {
+_LP_OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+_OPTIONS: dict[str, dict[str, object]] = {
     "ECOS": {"abstol": 1e-10, "reltol": 1e-10, "feastol": 1e-10},
     "CLARABEL": {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11},
     "SCS": {"eps_abs": 1e-8, "eps_rel": 1e-8, "max_iters": 5000},
-    "HIGHS": {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    # This is HiGHS too. cvxpy 1.6's own interface to HiGHS prints a banner that no option stops.
+    "SCIPY": {"scipy_options": {"method": "highs-ds", **_LP_OPTIONS}},
 }
 
 # Where each solver's answer says that it was interrupted.
@@ -34,7 +37,7 @@ def solve(problem: "Problem", solver: str, *, ignore_dpp: bool = False) -> bool:
     """
     import cvxpy as cp
 
-    options = dict(_OPTIONS[solver])
+    options = deepcopy(_OPTIONS[solver])  # cvxpy writes to it
     try:
         data, chain, inverse = problem.get_problem_data(
             solver, ignore_dpp=ignore_dpp, solver_opts=options
