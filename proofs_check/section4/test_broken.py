@@ -23,6 +23,7 @@ def example(application, **options):
 
 
 @pytest.mark.parametrize("each", broken.BROKEN, ids=lambda each: each.name)
+@pytest.mark.slow
 def test_it_is_caught(each):
     statement = find_claim(each.caught_by)
     assert statement.judge(example(each.application, **each.options)).status == "fails"

@@ -262,6 +262,7 @@ def test_a_public_file_has_its_known_optimum(function, name, options, updates, o
         (spanning_tree, "graphs/berlin52.tsp"),
     ],
 )
+@pytest.mark.slow
 def test_the_start_of_a_public_file(function, name):
     result = function(public_file(name), limit=60, window=25, time_limit=0)
     assert result.ok

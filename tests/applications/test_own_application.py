@@ -91,6 +91,7 @@ def test_falsify_passes_it_and_catches_a_wrong_closing_threshold():
     assert falsify(CENTRES, instance=finding["file"]).ok
 
 
+@pytest.mark.slow
 def test_hunt_takes_it_whole_or_one_claim_at_a_time():
     found = cli("hunt", "centres.py:CENTRES", "--examples", 45, "--json").json["claims"]
     assert [each["id"] for each in found] == [each.id for each in CENTRES.claims]

@@ -119,12 +119,14 @@ def compiled(tmp_path_factory):
     return program
 
 
+@pytest.mark.slow
 def test_the_c_example_agrees(compiled):
     outcome = cli("crosscheck", "--json", "--seed", 1, "--examples", examples(80), "--", compiled)
     assert (outcome.code, outcome.json["failure"]) == (0, None)
     assert outcome.json["steps"] > 300
 
 
+@pytest.mark.slow
 def test_the_c_example_agrees_on_a_public_file(compiled):
     outcome = cli("crosscheck", "--instance", public_file("set-cover/scp41.txt"), "--", compiled)
     assert outcome.code == 0

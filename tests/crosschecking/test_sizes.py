@@ -34,6 +34,7 @@ def test_a_fault_that_needs_size_is_caught(instances, build, which):
     assert mismatch(build, instances[which])
 
 
+@pytest.mark.slow
 def test_the_default_instances_reach_those_sizes_and_shrink_what_fails():
     result = crosscheck(candidates.ShortIndices, examples=5)
     assert "70,000 coordinates" in result.failure.source

@@ -72,6 +72,7 @@ def test_the_unit_of_the_weights_changes_no_step():
     assert chase(scaled, engine="newton").x == pytest.approx(chase(instance).x, rel=1e-12, abs=0)
 
 
+@pytest.mark.slow
 def test_the_whole_suite_passes_a_plain_python_program():
     result = crosscheck(command(c.Bisection), examples=examples(40))
     assert (result.ok, result.exit_code, result.failure) == (True, 0, None)

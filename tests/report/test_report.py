@@ -47,6 +47,7 @@ def visit(browser):
     assert not trouble
 
 
+@pytest.mark.slow
 def test_the_slider_and_the_arrow_keys_move_through_the_steps(visit, tmp_path):
     save(generate("plane"), tmp_path / f"{HOSTILE}.json")
     assert cli("verify", tmp_path / f"{HOSTILE}.json", "--report", tmp_path / "r.html").code == 0
@@ -71,6 +72,7 @@ def test_the_slider_and_the_arrow_keys_move_through_the_steps(visit, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+@pytest.mark.slow
 def test_an_applications_names_stay_text(visit, tmp_path):
     (tmp_path / "e.csv").write_text(f"{HOSTILE},b\nc,</script>\n")
     assert cli("matching", tmp_path / "e.csv", "--report", tmp_path / "r.html").code == 0
@@ -91,6 +93,7 @@ def chosen(page, frame, track=0):
     return sorted(marks.evaluate_all("all => all.map(e => e.title || e.textContent)"))
 
 
+@pytest.mark.slow
 def test_the_tree_is_drawn_on_the_files_coordinates(visit, tmp_path):
     cities = "1 0 0\n2 40 30\n3 40 0\n"
     (tmp_path / "t").write_text(
@@ -108,6 +111,7 @@ def test_the_tree_is_drawn_on_the_files_coordinates(visit, tmp_path):
     assert (three["y"] - two["y"]) / (three["x"] - one["x"]) == pytest.approx(3 / 4, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_loads_are_drawn_to_scale(visit, tmp_path):
     jobs = [("insert", HOSTILE, {"</script>": 2}), ("insert", "b", {"m": 6}), ("delete", "b")]
     load_balancing([*jobs, ("insert", "c", {"</script>": 1})]).save_report(tmp_path / "r.html")
@@ -122,6 +126,7 @@ def test_the_loads_are_drawn_to_scale(visit, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_a_small_matching_is_drawn_even_where_frames_are_left_out(visit, tmp_path, monkeypatch):
     monkeypatch.setattr("verichase.applications.base.pictures.MOST_FRAMES", 3)
     updates = [("insert", HOSTILE, 1), ("insert", "b", 2), ("delete", "b", 2)]
@@ -179,6 +184,7 @@ def test_odd_runs_have_a_page_and_an_explanation(instance, tmp_path):
     assert "Theorem 3.6" in result.explain()
 
 
+@pytest.mark.slow
 def test_a_long_run_gives_a_small_page_that_says_what_it_thinned(tmp_path):
     """Every picture is at its cap by 5,000 steps, so the page does not grow after that."""
     steps = 100_000 if DEEP else 5000
