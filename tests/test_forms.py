@@ -51,7 +51,7 @@ def test_the_fast_steps_and_bodies_are_the_papers_to_the_last_bit(kind, data):
     assert fast == [plain, plain]
 
 
-@given(strategies.bodies() | strategies.boxes(), st.integers(1, 600))
+@given(strategies.bodies() | strategies.boxes(), st.integers(1, 1200))
 def test_a_run_may_change_its_form_in_the_middle_of_a_body(instance, small):
     with small_up_to(small):
         mixed = steps(instance)

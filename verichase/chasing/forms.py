@@ -34,7 +34,7 @@ SMALL = 300
 
 # A step that a compiled loop could take counts as this many loops. The compiled one is almost free,
 # and a search makes thousands of short runs.
-_COMPILABLE_STEP = 30
+_COMPILABLE_STEP = 60
 
 _ROWS = 2**15  # that one compiled call feeds, so that progress is shown between calls
 

@@ -41,6 +41,8 @@ class Reporter:
 
     def __init__(self, delta: float, variant: Variant) -> None:
         self._delta, self._variant = delta, variant
+        # The paper's report of a coordinate depends on that coordinate alone. Another may not.
+        self._whole_point = overrides(variant, "report", "margin")
         self._x = Buffer(float)
         self._start, self._index, self._value = Buffer(int, 0), Buffer(np.int32), Buffer(float)
 
@@ -54,7 +56,7 @@ class Reporter:
     def report(self, x: Reals, box: Reals, moved: Integers) -> None:
         """End a step in which Section 3 has gone to x, by moving these coordinates."""
         index = distinct(moved, len(x))
-        if overrides(self._variant, "report", "margin"):  # then any coordinate may change
+        if self._whole_point:
             point = self._reported(x.copy(), box.copy())
             index = np.union1d(index, np.flatnonzero(point != self.x))
             value = point[index]
