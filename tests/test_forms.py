@@ -92,12 +92,35 @@ def test_the_forms_agree_at_sixty_digits(instance):
     assert (record.coef * np.abs(record.after - run.record.after) < 1e-40).all()
 
 
+class Asked(Variant):
+    """The paper's choices, in a form that no compiled loop may take for granted."""
+
+    def shift(self, c, eps):
+        return super().shift(c, eps)
+
+    def budget(self, c, y):
+        return super().budget(c, y)
+
+    def visit(self, latest_first):
+        return list(latest_first)
+
+
+def assert_no_verdict_depends_on_the_form(instance):
+    def verdicts(variant):
+        return verify(instance, engine="newton", time_limit=0, variant=variant).to_json()
+
+    plain, *others = in_each_form(lambda: verdicts(Variant)) + in_each_form(lambda: verdicts(Asked))
+    assert others == [plain] * 5
+
+
+@given(strategies.instances())
+def test_no_verdict_depends_on_the_form(instance):
+    assert_no_verdict_depends_on_the_form(instance)
+
+
 @pytest.mark.parametrize("kind", LONGER)
-def test_no_verdict_depends_on_the_form(kind):
-    plain, *fast = in_each_form(
-        lambda: verify(generate(kind), engine="newton", time_limit=0).to_json()
-    )
-    assert fast == [plain, plain]
+def test_nor_on_longer_instances(kind):
+    assert_no_verdict_depends_on_the_form(generate(kind))
 
 
 @pytest.mark.parametrize("small", [-1, math.inf])

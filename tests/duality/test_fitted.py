@@ -23,6 +23,25 @@ def dense(instance):
     return analysis, *matrices.values(), np.array(list(analysis.run.points()))
 
 
+@given(FALLING)
+def test_algorithm_1_line_by_line(instance):
+    analysis, C, *_ = dense(instance)
+    y, y_tilde = analysis.record.y, np.zeros(len(instance))
+    for ell in np.flatnonzero(y):
+        delta = np.zeros(C.shape)
+        for i in np.flatnonzero(C[ell]):
+            least = 10 * np.count_nonzero(C[ell]) / instance.eps * C[ell, i]
+            R = [tau for tau in range(ell) if C[tau, i] >= least and y_tilde[tau] > 0]
+            B = C[ell, i] * y[ell]
+            while B > 0 and R:
+                tau = R.pop()
+                delta[tau, i] = min(y_tilde[tau], B / C[tau, i])
+                B -= C[tau, i] * delta[tau, i]
+        y_tilde -= delta.max(axis=1)
+        y_tilde[ell] = y[ell]
+    assert (np.abs(analysis.refinement.y - y_tilde) <= 1e-12 * y.sum()).all()
+
+
 def test_algorithm_1_by_hand():
     run = chase(Instance([cover([100]), cover([1])], eps=1), engine="newton")
     refinement = Analysis(run).refinement
