@@ -57,18 +57,19 @@ class Reporter:
         """End a step in which Section 3 has gone to x, by moving these coordinates."""
         index = distinct(moved, len(x))
         if self._whole_point:
-            point = self._reported(x.copy(), box.copy())
+            point = self.point_at(x, box)
             index = np.union1d(index, np.flatnonzero(point != self.x))
             value = point[index]
         else:
-            value = self._reported(x[index], box[index])
+            value = self.point_at(x[index], box[index])
         self._index.extend(index)
         self._value.extend(value)
         self._start.append(self._index.size)
         self.x[index] = value
 
-    def _reported(self, x: Reals, box: Reals) -> Reals:
-        point = floats(self._variant.report(floats(x), box, self._delta))
+    def point_at(self, x: Reals, box: Reals) -> Reals:
+        """What the variant reports when Section 3 is at x. It gets copies, which it may change."""
+        point = floats(self._variant.report(np.array(x, dtype=float), box.copy(), self._delta))
         if point.shape != x.shape:
             raise InputError(f"report returned {quoted(point)}; it must return {len(x)} numbers")
         return point

@@ -11,7 +11,7 @@ from verichase.chasing.algorithm import start
 from verichase.chasing.feasibility import require_point
 from verichase.chasing.path import Reporter
 from verichase.core import validation
-from verichase.core.arithmetic import Integers, Reals, floats
+from verichase.core.arithmetic import Integers, Reals
 from verichase.core.engine import Engine
 from verichase.core.errors import InconclusiveError, InputError
 from verichase.core.instance import Step, checked_rows
@@ -123,12 +123,11 @@ class Reduction:
 
     def _ask(self, oracle: Oracle, known: set[object]) -> list[Row]:
         """The oracle's rows that are not yet `known` in this step."""
-        variant, x = self._variant, floats(self.algorithm.x).copy()
+        point = self.reporter.point_at(self.algorithm.x, self._box.values)
         # Before Appendix A's scaling, both kinds of row are allowed the same violation.
-        point = variant.report(x, self._box.frozen(), self._delta)
-        answer = oracle(point * (1 - variant.margin(self._delta)))
+        answer = oracle(point * (1 - self._variant.margin(self._delta)))
         found = []
-        for row in checked_rows(() if answer is None else answer, self.steps, len(x)):
+        for row in checked_rows(() if answer is None else answer, self.steps, len(point)):
             key = (row.kind, row.index.tobytes(), row.coef.tobytes(), row.rhs)
             if key not in known:
                 known.add(key)

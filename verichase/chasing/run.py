@@ -25,10 +25,14 @@ class Run:
     instance: Instance
     record: Record
     engine: str
-    reduced: bool  # through Appendix A, with δ = instance.eps
     _initial_variant: Variant
     _final_variant: Variant
     _reported: Path | None  # the points that Appendix A handed out
+
+    @property
+    def reduced(self) -> bool:
+        """Whether it went through Appendix A, with δ = instance.eps."""
+        return self._reported is not None
 
     @property
     def variant(self) -> Variant:
@@ -115,8 +119,7 @@ class Run:
 def finished_run(algorithm: Algorithm, instance: Instance, reported: Path | None = None) -> Run:
     """What the algorithm has done so far. Only a chase of bodies reports points of its own."""
     variants = algorithm.initial_variant, fresh(algorithm.variant)
-    reduced = reported is not None
-    return Run(instance, algorithm.record(), algorithm.name, reduced, *variants, reported)
+    return Run(instance, algorithm.record(), algorithm.name, *variants, reported)
 
 
 def departure(run: Run) -> float:

@@ -9,6 +9,7 @@ from decimal import ROUND_FLOOR
 import numpy as np
 
 from verichase.chasing.forms import solve_printed
+from verichase.chasing.path import Path, at_risk
 from verichase.core import validation
 from verichase.core.arithmetic import TOLERANCE, Rational, Reals, nine_digits
 from verichase.core.instance import Instance
@@ -152,12 +153,11 @@ def _solve(instance: Instance, time_limit: float, by_cvxpy: bool) -> Optimum:
 
 
 def _is_feasible(instance: Instance, plan: Plan) -> bool:
-    """Whether a plan within the box meets every row at every step, up to the tolerance."""
-    rows, coordinates = instance.rows, np.arange(instance.n)
-    for t in range(len(instance)):
-        live = rows.matrix(np.flatnonzero((rows.first <= t) & (t < rows.stop)))
-        activity = live.activity(plan.at(np.full(instance.n, t), coordinates))
-        if (live.kind * (1 - activity) > TOLERANCE).any() or activity[live.kind == Kind.ZERO].any():
+    """Whether a plan within the box, sorted by step, meets every row up to the tolerance."""
+    start = np.searchsorted(plan.step, np.arange(len(instance) + 1))
+    for _, row, activity in at_risk(instance, Path(start, plan.index, plan.value)):
+        kind = instance.rows.kind[row]
+        if (kind * (1 - activity) > TOLERANCE).any() or activity[kind == Kind.ZERO].any():
             return False
     return True
 
