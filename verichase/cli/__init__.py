@@ -10,10 +10,13 @@ import typer
 from typer.core import TyperGroup
 
 import verichase
-from verichase.cli.commands import check, crosscheck, generate, ratio, verify
+from verichase.cli.check import check
+from verichase.cli.crosscheck import crosscheck
 from verichase.cli.output import with_exit_codes
+from verichase.cli.ratio import ratio
 from verichase.cli.search import claims, falsify, hunt
 from verichase.cli.stopping import stoppable
+from verichase.cli.verify import generate, verify
 from verichase.core.errors import InputError
 from verichase.core.usercode import resolve
 
