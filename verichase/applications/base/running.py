@@ -90,6 +90,16 @@ def run(
     return replace(result, notices=(*notices, *application.notices, *result.notices))
 
 
+def read_updates(
+    application: Application, file: PathName, *, limit: int | None = None, window: int | None = None
+) -> Script:
+    """The updates that `run` would make on this file, once each is known to be possible."""
+    script = _read(application, file, None, [], {})
+    problem = build(application.problem, options=script.options)
+    with located(os.fspath(file)):
+        return Script(validate_updates(application, script, problem, limit, window), script.options)
+
+
 def _read(
     application: Application,
     source: PathName | Iterable[Any],
