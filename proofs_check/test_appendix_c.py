@@ -97,7 +97,7 @@ def test_lemma_C_2_for_small_k_on_long_paths(k, toggles):
             (number[edge],) = graph.insert(*edge).arrived
         present ^= {edge}
         before = set(matching.matching)
-        matching.follow({number[each] for each in present})
+        matching.follow({number[each] for each in present}, graph.cost.values)
         matched = graph.spelled(matching.matching)
         assert len(before ^ matching.matching) <= (2 * k - 1 if edge in present else 4 * k - 1)
         assert nx.is_matching(nx.Graph(sorted(present)), set(matched))

@@ -18,6 +18,7 @@ from scipy.stats import binom
 from proofs_check.section4.support import assert_frequency, assert_holds, ids, rounded
 from tests.support import examples
 from verichase.applications import ApplicationVariant
+from verichase.applications.dynamic_load_balancing.blocks import Place
 from verichase.applications.dynamic_load_balancing.claims import D, default_tau
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.applications.dynamic_load_balancing.rounding import SlotScheme
@@ -31,22 +32,28 @@ def test_claim(id):
 
 
 def churn(jobs, draw, machines):
-    """Batches of arrivals, departures and new shares. The first batch brings 60 jobs."""
+    """Batches of arrivals, departures, new loads and new shares. The first batch brings 60 jobs."""
+
+    def loads():
+        allowed = draw.sample(range(machines), draw.randint(1, machines))
+        return {i: draw.choice([0, 1, 2, 3, 5, 40]) for i in allowed}
+
     for batch in range(12):
         changed = {}
         for _ in range(60 if batch == 0 else draw.randrange(8)):
-            allowed = draw.sample(range(machines), draw.randint(1, machines))
-            loads = {i: draw.choice([0, 1, 2, 3, 5, 40]) for i in allowed}
-            changed[jobs.insert(len(jobs.ids), loads).arrived[0]] = None
+            changed[jobs.insert(len(jobs.ids), loads()).arrived[0]] = None
         for j in draw.sample(
             sorted(jobs.live - changed.keys()), draw.randrange(batch * 4 + 1) % 30
         ):
             changed[j] = None
             if draw.random() < 0.3:
                 jobs.delete(j)
+            elif draw.random() < 0.5:
+                jobs.change_loads(j, loads())
         for j in changed:
-            weights = {k: draw.choice([0, 1, 10, 100]) for k in jobs.places[j]}
-            weights[draw.choice(jobs.places[j])] += 1
+            places = [Place(k, jobs.cost.values[k]) for k in jobs.coordinates([j]).tolist()]
+            weights = {place: draw.choice([0, 1, 10, 100]) for place in places}
+            weights[draw.choice(places)] += 1
             total = sum(weights.values())
             changed[j] = {k: mpq(w, total) for k, w in weights.items() if w and j in jobs.live}
         yield changed
@@ -66,7 +73,7 @@ def expands(jobs, scheme):
             network.add_edge((i, s), (i, max(s - 1, 0)))  # a job that fits here fits before too
     for j in jobs.live:
         network.add_edge("source", j, capacity=supply)
-        for k in jobs.places[j]:
+        for k in jobs.coordinates([j]):
             i, load = jobs.machine.values[k], jobs.cost.values[k]
             fits = [s for s, slot in enumerate(scheme.slots[i]) if load <= slot.capacity]
             if load <= scheme.cap[j]:
@@ -83,10 +90,10 @@ def test_the_invariants_of_the_slot_scheme(seed, machines, delta):
         W += sum(distance(y.get(j, {}), shares) for j, shares in changed.items())
         y |= changed
         before = dict(scheme.placed)
-        scheme.update(changed)
+        scheme.update(changed, jobs.cost.values)
         recourse += len({j for j, _ in before.items() ^ scheme.placed.items()})
         load, machine = jobs.cost.values, jobs.machine.values
-        mass = {k: share for shares in y.values() for k, share in shares.items()}
+        mass = {k: share for shares in y.values() for (k, _), share in shares.items()}
 
         for i, blocks in scheme.partition.machines.items():
             snapshots = [sum(block.snapshot.values()) for block in blocks.blocks]
@@ -104,8 +111,8 @@ def test_the_invariants_of_the_slot_scheme(seed, machines, delta):
 
         assert scheme.placed.keys() == jobs.live
         for j in jobs.live:
-            assert load[scheme.placed[j]] <= scheme.cap[j] <= max(load[k] for k in y[j])
-            assert sum(y[j][k] for k in y[j] if load[k] <= scheme.cap[j]) >= 1 - 2 * e
+            assert load[scheme.placed[j]] <= scheme.cap[j] <= max(at.load for at in y[j])
+            assert sum(y[j][at] for at in y[j] if at.load <= scheme.cap[j]) >= 1 - 2 * e
         assert expands(jobs, scheme)
         assert scheme.longest_path <= 1 + math.log(jobs.peak) / math.log1p(e)
         assert sum(blocks.destroyed for blocks in scheme.partition.machines.values()) <= 3 * W / e
@@ -121,6 +128,9 @@ def test_the_claims_hold_where_blocks_split_and_jobs_are_rejected(options):
     draw = random.Random(1)
     updates = [["insert", j, {i: draw.randint(1, 9) for i in "PQ"}] for j in range(170)]
     updates += [["delete", j] for j in range(0, 170, 5)]
+    updates += [
+        ["change_loads", j, {i: draw.randint(1, 9) for i in "QR"}] for j in range(1, 170, 5)
+    ]
     masses = [[0.5, 0.5, 0.9, 0.1]] * 60 + [[0.2, 0.8, 0.7, 0.3, 1, 0]] * 15
     history = rounded("load-balancing", updates, masses, **options)
     verdicts = [each.judge(history).status for each in claims_about("load-balancing")]

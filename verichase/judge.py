@@ -362,6 +362,9 @@ class GraphJudge(Judge):
         costs = item[2:] or self._between.get(u, {}).get(v) or left
         return _Edge(ends, next(iter(costs), None))
 
+    def holds(self, items: Iterable[Item]) -> bool:
+        return Counter(map(self._name, items)) == Counter(edge.ends for edge in self._solution)
+
     def _name(self, arguments: Arguments) -> Id:
         return frozenset(self._ends(*arguments[:2]))
 

@@ -47,9 +47,9 @@ def _every_set(honest):
 
 
 def _forgets_its_machine(honest):
-    def augment(self, start):
+    def augment(self, start, load):
         self.placed[start] = self._jobs.places[start][len(self._jobs.ids) % 2 - 1]
-        honest(self, start)
+        honest(self, start, load)
 
     return augment
 

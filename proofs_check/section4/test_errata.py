@@ -16,7 +16,7 @@ from proofs_check.section4.support import assert_frequency, rounded
 from proofs_check.support import counterexample
 from tests.support import cli
 from verichase import Chaser, cover, falsify, pack, zero
-from verichase.applications import ApplicationVariant, load_balancing
+from verichase.applications import ApplicationVariant, LoadBalancing, SpanningTree, load_balancing
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_matching.claims import OneAugmentation, printed_kappa
 from verichase.applications.dynamic_matching.problem import BipartiteGraph
@@ -160,7 +160,7 @@ def followed(graphs, path_edges, variant):
         for edge in edges:
             if edge not in number:
                 (number[edge],) = graph.insert(*edge).arrived
-        matching.follow({number[edge] for edge in edges})
+        matching.follow({number[edge] for edge in edges}, graph.cost.values)
     return graph.spelled(matching.matching)
 
 
@@ -232,3 +232,64 @@ def test_the_printed_constants_hide_the_fallbacks():
     assert printed_kappa(1, 20, 0.5) == 5992
     assert 1 - 0.999**5992 == pytest.approx(0.9975, abs=1e-4)
     assert 1 / printed_L(100, 1, 20, 0.5) == pytest.approx(2.1e-6, rel=0.01)
+
+
+# Changes in place. In each case one fractional point lies in every body, so the offline optimum
+# of the corollary pays only for the insertions, while the rounded solution must keep changing.
+
+
+def test_corollary_4_6_needs_a_charge_for_changes_of_load():
+    """Four jobs on one machine grow from 0 to 1, so one of them must move."""
+    machines, rounds = range(5), 6
+    small, large = dict.fromkeys(machines, 0), dict.fromkeys(machines, 1)
+    schedule = LoadBalancing(21, beta=1, eps=1)
+    schedule.insert("always large", large)
+    for job in range(20):
+        schedule.insert(job, small)
+    for _ in range(rounds):
+        on = [[j for j in range(20) if schedule.solution[j] == i] for i in machines]
+        before = schedule.recourse
+        for loads in (large, small):
+            for job in max(on, key=len)[:4]:
+                schedule.change_loads(job, loads)
+                assert schedule.optimum == pytest.approx(1)  # which xᵢⱼ = 1/5 meets
+        assert schedule.recourse > before
+    result = schedule.verify()
+    assert result.ok and result.recourse.lower_bound <= 21
+
+
+def test_a_change_can_force_a_move_that_the_mass_does_not_pay_for():
+    """One job and r machines are paging: we forbid the machine that the job is on."""
+    r, schedule = 12, LoadBalancing(1)
+    schedule.insert("j", dict.fromkeys(range(r), 1))
+    forbidden = []
+    for _ in range(3 * (r - 1)):
+        forbidden.append(schedule.solution["j"])
+        schedule.change_loads("j", {i: 1 for i in range(r) if i != forbidden[-1]})
+    assert schedule.recourse == 1 + 3 * (r - 1)
+    # In hindsight, some machine is spared through each r − 1 changes: three placements suffice.
+    assert all(set(range(r)) - set(forbidden[t : t + r - 1]) for t in (0, r - 1, 2 * r - 2))
+    result = schedule.verify()
+    assert result.ok and result.recourse.lower_bound <= 3
+
+
+def test_corollary_4_8_needs_a_charge_for_changes_of_cost():
+    """A path has 8 vertices, with edges of cost 0, and one more edge of cost 1 at its end.
+
+    A hub has a spoke of cost 0 to each of the 8, and each in turn costs 8 for one update. With
+    x = 1 on the path and ⅛ on each spoke, c·x ≤ 2 = β OPT. A tree with that spoke costs 9, which
+    is more than (2 + ε) β OPT. The order is fixed, so random choices do not help.
+    """
+    tree = SpanningTree(10, beta=2, eps=1)
+    for v in range(8):
+        tree.insert(v, v + 1, 1 if v == 7 else 0)
+    tree.insert_vertex("hub", dict.fromkeys(range(8), 0))
+    for _ in range(4):
+        before = tree.recourse
+        for v in range(8):
+            tree.change_cost("hub", v, 8)
+            assert tree.optimum == 1 and ("hub", v) not in tree.solution
+            tree.change_cost("hub", v, 0)
+        assert tree.recourse >= before + 2
+    result = tree.verify()
+    assert result.ok and result.recourse.lower_bound <= 9

@@ -6,6 +6,7 @@ import pytest
 
 from proofs_check.section4 import broken, mutants
 from proofs_check.section4.support import PROBLEMS, first_failure, ids
+from proofs_check.section4.test_judged import PLANTED
 from verichase import falsify
 from verichase.applications import Choice
 from verichase.applications.base.cases import format_of, history
@@ -114,4 +115,5 @@ def test_broken_code_fails_the_inequality_itself(id, application):
 def test_every_claim_of_section_4_is_failed_by_something():
     claimed = {id for problem in PROBLEMS for id in ids(problem)}
     shown = {id for _, id in PAIRS} | {*BY_BROKEN_CODE} | {each.caught_by for each in broken.BROKEN}
+    shown |= {f"{problem}.judge" for problem, _, _ in PLANTED}
     assert claimed - shown == set(mutants.NOT_SHOWN)

@@ -41,11 +41,17 @@ def test_the_optimum_is_scipys_after_every_update(kind, size):
     hungarian = HungarianMethod(graph)
     for _ in range(400):
         if random.random() < len(live) / (6 * size):
-            change = graph.delete(*live.pop(random.integers(len(live))))
+            live.remove(edge := live[random.integers(len(live))])
+            graph.delete(*edge)
+        elif live and random.random() < 0.3:
+            u, v, _ = live[random.integers(len(live))]
+            live.remove(next(edge for edge in live if edge[:2] == (u, v)))  # the oldest
+            live.append((u, v, WEIGHTS[kind](random)))
+            graph.change_weight(*live[-1])
         else:
             live.append((*random.integers(size, size=2).tolist(), WEIGHTS[kind](random)))
-            change = graph.insert(*live[-1])
-        hungarian.update(change.arrived, change.departed)
+            graph.insert(*live[-1])
+        hungarian.follow(graph.live, graph.cost.values)
         expected = pytest.approx(heaviest(live, size), rel=1e-12)
         assert graph.value(hungarian.matching) == expected
         assert hungarian.witness()[1].sum() == expected

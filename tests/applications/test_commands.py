@@ -60,8 +60,8 @@ def test_the_recourse_stops_growing_when_one_element_comes_and_goes():
 def test_the_series_end_at_the_totals():
     result = spanning_tree()
     series, recourse = result.series, result.recourse
-    assert series.optimum.tolist() == [9, 17, 26, 24, 24, 8, 24, 24, 18]
-    assert series.from_scratch.tolist() == [1, 2, 3, 5, 5, 12, 19, 19, 21]
+    assert series.optimum.tolist() == [9, 17, 26, 24, 24, 8, 24, 18]
+    assert series.from_scratch.tolist() == [1, 2, 3, 5, 5, 12, 19, 21]
     assert series.fractional[-1] == pytest.approx(result.verification.run.total)
     assert (series.integral[-1], series.value[-1]) == (recourse.integral, result.value)
 
@@ -111,7 +111,7 @@ def test_the_audit_catches_a_wrong_projection():
         ("load-balancing", "insert,j,m,1\ndelete,k\n", "line 2: cannot delete job 'k'"),
         ("spanning-tree", "a b -1\nb c 1\n", "line 1: the cost is -1; it must not be negative"),
         ("spanning-tree", "a,b,1\nb,c,nan\n", "line 2: the cost is 'nan'"),
-        ("spanning-tree", "change,a,b,1\n", "line 1: cannot delete edge ('a', 'b')"),
+        ("spanning-tree", "change,a,b,1\n", "line 1: cannot change edge ('a', 'b')"),
         ("spanning-tree", "", "the file is empty"),
     ],
 )
@@ -204,7 +204,7 @@ def test_a_window_counts_repeats_and_skips_what_has_left():
 
 
 def test_unit_costs():
-    assert spanning_tree(unit_costs=True).series.optimum.tolist() == [1, 2, 3, 3, 3, 4, 3, 3, 3]
+    assert spanning_tree(unit_costs=True).series.optimum.tolist() == [1, 2, 3, 3, 3, 4, 3, 3]
 
 
 @pytest.mark.parametrize(

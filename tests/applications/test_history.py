@@ -1,6 +1,7 @@
 """What a claim reads is read-only, and the routines that the claims keep for themselves."""
 
 from itertools import combinations
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -9,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from verichase import applications, claim
-from verichase.applications import BUILT_IN
+from verichase.applications import BUILT_IN, spanning_tree
 from verichase.applications.base.cases import format_of, history
 from verichase.applications.base.claims import probability_at_most
 from verichase.applications.base.witness import ProbabilityBounds
@@ -64,7 +65,7 @@ def test_a_write_is_refused(covers, write):
 
 
 def test_the_slack_is_that_of_the_claims_own_inequality():
-    trees = example("spanning-tree")
+    trees = spanning_tree(BUILT_IN["spanning-tree"].example[:-1], time_limit=0).history
     assert find_claim("lemma-D.2.recourse").judge(trees).slack < 0.5  # which the corollary repeats
     assert 0 < 1 - find_claim("corollary-4.8.recourse").judge(trees).slack < 1e-9
 
@@ -105,9 +106,9 @@ def test_matchings_and_forests_agree_with_networkx(pairs, subsets):
     for edges in subsets:
         assert largest.of(edges) == len(nx.max_weight_matching(nx.Graph(map(sides.ends, edges))))
         weighted = nx.MultiGraph([(*pairs[e], {"weight": cost[e]}) for e in edges])
-        assert cost[list(lightest.of(edges))].sum() == nx.minimum_spanning_tree(weighted).size(
-            "weight"
-        )
+        assert cost[
+            list(lightest.of(edges, SimpleNamespace(cost=cost, repriced=[])))
+        ].sum() == nx.minimum_spanning_tree(weighted).size("weight")
 
 
 @given(st.lists(PAIRS, min_size=1, max_size=7))
@@ -115,7 +116,10 @@ def test_the_labels_cancel_exactly_on_cuts(pairs):
     graph = WeightedGraph()
     for cost, pair in enumerate(pairs):
         graph.insert(*pair, cost)
-    labels, edges = cycle_labels(graph, graph.live, kruskal(graph, graph.live)), range(len(pairs))
+    labels, edges = (
+        cycle_labels(graph, graph.live, kruskal(graph, graph.live, graph.cost.values)),
+        range(len(pairs)),
+    )
     sides = (side for size in range(7) for side in combinations(range(6), size))
     cuts = {tuple(e for e in edges if (pairs[e][0] in s) != (pairs[e][1] in s)) for s in sides}
     for chosen in (each for size in edges for each in combinations(edges, size + 1)):

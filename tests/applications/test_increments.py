@@ -1,7 +1,6 @@
 """Work that follows only the change gives the answers of work on the whole instance."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -12,57 +11,10 @@ from scipy.optimize import linprog
 from tests.support import examples
 from verichase import InconclusiveError
 from verichase.applications import SetCover, set_cover
-from verichase.applications.base.online import SolutionTracker
-from verichase.applications.base.problem import Change
-from verichase.applications.dynamic_set_cover.problem import Universe, cover_fault
 from verichase.core.highs import WarmSolver
 
 COSTS = st.sampled_from([0, 1, 2, 3, 0.1, 0.7, 1e-20, 1e20])
 SETS = st.sets(st.integers(0, 4), min_size=1, max_size=3)
-TOGGLED = st.sets(st.integers(0, 4))
-
-
-@given(st.lists(st.tuples(st.integers(0, 4), SETS, COSTS, TOGGLED, st.booleans()), min_size=4))
-def test_a_tracker_finds_every_fault_and_the_rounded_exact_sum(steps):
-    universe, solution = Universe(), set()
-    tracker = SolutionTracker(universe, cover_fault)
-    for element, sets, cost, toggled, mend in steps:
-        if len(sets) == 3:
-            change = universe.change_cost(min(sets), cost)
-        elif element in universe.elements:
-            change = universe.delete(element)
-        else:
-            change = universe.insert(element, sets)
-        solution ^= {i for i in toggled if i < universe.dimension}
-        if mend:  # so that the next update begins from a cover
-            solution |= {universe.sets_of[u][0] for u in universe.live}
-        tracker.update(change, solution)
-        assert bool(tracker.last.fault) == any(
-            solution.isdisjoint(universe.sets_of[u]) for u in universe.live
-        )
-        assert tracker.last.fault == cover_fault(universe, solution)
-        assert tracker.last.value == float(sum(Fraction(universe.cost.values[i]) for i in solution))
-
-
-def test_a_tracker_sees_a_new_cost_that_the_change_does_not_mention():
-    universe = Universe(costs={"a": 2})
-    tracker = SolutionTracker(universe, cover_fault)
-    tracker.update(universe.insert(1, ["a"]), {0})
-    assert tracker.last.value == 2
-    universe.cost.values[0] = 5
-    tracker.update(Change(), {0})
-    assert tracker.last.value == 5
-
-
-def test_a_tracker_asks_a_problem_that_has_its_own_value():
-    class Squared(Universe):
-        def value(self, solution):
-            return len(solution) ** 2
-
-    problem = Squared()
-    tracker = SolutionTracker(problem, cover_fault)
-    tracker.update(problem.insert(1, ["a", "b"]), {0, 1})
-    assert tracker.last.value == 4
 
 
 def whole_greedy(live, costs, order):

@@ -171,7 +171,7 @@ def test_the_steps_of_a_run_are_columns():
     assert pd.DataFrame(verify(Instance()).steps).empty
 
 
-@pytest.mark.parametrize(("command", "lines"), [("verify", 3), ("load-balancing", 9)])
+@pytest.mark.parametrize(("command", "lines"), [("verify", 3), ("load-balancing", 8)])
 def test_csv_has_a_line_for_each_step(command, lines, tmp_path):
     assert cli(command, "--csv", tmp_path / "s.csv").code == 0
     assert pd.read_csv(tmp_path / "s.csv").step.tolist() == list(range(lines))

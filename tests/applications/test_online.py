@@ -184,7 +184,7 @@ def test_a_job_changes_its_loads_and_none_or_infinity_forbids_a_machine():
     schedule = LoadBalancing(1)
     schedule.insert("j", {"a": 1, "b": None})
     schedule.change_loads("j", {"a": math.inf, "b": 2})
-    assert (schedule.solution, schedule.recourse) == ({"j": "b"}, 3)
+    assert (schedule.solution, schedule.recourse) == ({"j": "b"}, 2)
 
 
 def test_coordinates_are_created_as_items_appear():

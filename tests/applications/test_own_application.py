@@ -148,3 +148,56 @@ def test_a_saved_case_cannot_name_code_to_run():
     case = {"format": "verichase-matching/1", "updates": [], "options": {"engine": "centres.py:X"}}
     with pytest.raises(InputError, match="without engine"):
         falsify("lemma-C.2", instance=case)
+
+
+def weighted_centres(weights):
+    class Weighted(CENTRES.problem):
+        def add_coordinates(self, costs):
+            return super().add_coordinates(costs, weights)
+
+    return replace(CENTRES, problem=Weighted)
+
+
+def test_the_weights_count_in_the_chase_the_recourse_and_the_offline_bound():
+    """Only a centre at a client's own site serves it, so every plan opens a, closes it, opens b."""
+    updates = [("insert", "a"), ("delete", "a"), ("insert", "b")]
+    result = run(weighted_centres([2.5, 40]), updates, roads=[("a", "b", 9)])
+    assert result.ok and result.series.integral.tolist() == [2.5, 5, 45]
+    assert result.to_json()["recourse"]["lazy"] == 45
+    assert result.recourse.lower_bound == pytest.approx(42.5)
+    assert result.history.movement.sum() == pytest.approx(result.recourse.fractional)
+    assert 45 <= result.recourse.fractional <= 45 * 1.06
+
+
+def test_the_chase_prefers_the_coordinate_that_is_cheap_to_move():
+    result = run(weighted_centres([100, 1]), [("insert", "a")], roads=[("a", "b", 1)])
+    *_, last = result.history
+    assert last.x[1] > 0.99 > 0.02 > last.x[0]
+
+
+@pytest.mark.parametrize(
+    ("weights", "cause"), [([1, 0], "must be positive"), ([1], "2 costs, but 1 weights")]
+)
+def test_a_bad_weight_is_refused(weights, cause):
+    with pytest.raises(InputError, match=cause):
+        Online(weighted_centres(weights), roads=[("a", "b", 1)])
+
+
+def test_a_subclass_of_a_built_in_problem_keeps_its_own_meaning():
+    cover = BUILT_IN["set-cover"]
+
+    class Squared(cover.problem):
+        def value(self, solution):
+            return len(solution) ** 2
+
+    mine = replace(cover, problem=Squared, claims=[])
+    result = run(mine, [("insert", 1, ["a", "b"])], time_limit=0)
+    assert result.ok and result.value == 4 and "set-cover.judge" not in result.claims
+
+
+def test_a_stricter_validator_is_asked_beside_the_judge():
+    mine = replace(
+        BUILT_IN["set-cover"], validator=lambda _, chosen: "too many" * (len(chosen) > 1)
+    )
+    result = run(mine, [("insert", 1, ["a", "b"])], time_limit=0)
+    assert result.claims["theorem-4.1.valid"].note == "too many"

@@ -73,5 +73,5 @@ def test_a_bad_weight_is_named_with_its_line(tmp_path):
 
 def test_its_claims_are_searched_by_id_or_together(tmp_path):
     assert cli("hunt", "weighted-matching.heavy", "--examples", 5, "-o", tmp_path).code == 0
-    search = falsify(BUILT_IN["matching"].modes["weighted"], examples=3, steps=0)
+    search = falsify(BUILT_IN["matching"].modes["weighted"], examples=10, steps=0)
     assert search.ok and "weighted-matching.lazy.value" in search.claims

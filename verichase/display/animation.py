@@ -62,4 +62,5 @@ class Animation(NamedTuple):
     live: Track  # the items that exist. Its captions head the frames
     level: list[float]  # for each frame, the length at which a line crosses the bars
     longest: float  # the length of a bar that fills the picture
+    lengths: dict[int, list[tuple[int, float]]]  # of a block that changes: from which frame, what
     thinned: list[str]  # notes on the frames that were left out

@@ -8,10 +8,11 @@ those in which the integer ids are shifted. It repeats a short list of tactics:
     delete-heaviest   insert the item that x serves least, and delete the one that it serves most
     delete-chosen     the same, but an item that the solution serves is deleted first
     oscillate         prescribe a point that moves back and forth across a rounding's threshold
+    reprice           multiply the cost of the edge or the job that is served most, and restore it
     replay            repeat the short case's other updates, such as changes of cost
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -20,12 +21,17 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from verichase.applications.base.application import Application, build
+from verichase.applications.base.judging import judge_of
 from verichase.applications.base.online import UpdateLoop
 from verichase.claims.domain import Case
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 
-TacticKind = Literal["oscillate", "delete-chosen", "delete-heaviest", "cycle", "fill", "replay"]
+TacticKind = Literal[
+    "oscillate", "delete-chosen", "delete-heaviest", "cycle", "fill", "replay", "reprice"
+]
+
+_FACTORS = (100, 1.001, 2, 0.01)  # by which a cost is changed
 
 # An oscillation tries to move one of its ends inwards by each of these shares of its length.
 _NARROWINGS = (1 / 2, 1 / 2, 1 / 2, 1 / 4, 1 / 4, 1 / 8, 1 / 8, 1 / 16, 1 / 32)
@@ -119,6 +125,8 @@ class _Adversary:
         self.masses: list[list[float]] = []  # one list for each update
         self._plan, self._items, self._loop = plan, items, loop
         self._actions, self._present = application.updates, list[_Item]()
+        judge = judge_of(application.problem)
+        self._changes = [each for each in self._actions if judge and each in judge.replacements]
         self._given: list[list[float]] = plan.first.get("masses", [])  # the short case's
         self._oscillations: dict[Tactic, list[Reals]] = {}
         self._mass = self._given[0] if self._given else []
@@ -126,13 +134,19 @@ class _Adversary:
             loop.prescribe_points(np.array(self._mass, dtype=float) for _ in count())
 
     def use(self, tactic: Tactic) -> None:
-        if tactic.kind == "replay" or not self._items:
+        if (
+            tactic.kind == "replay"
+            or not self._items
+            or (tactic.kind == "reprice" and not self._changes)
+        ):
             self._replay(tactic)
             return
         picked = [self._items[k % len(self._items)] for k in tactic.picks]
         if tactic.kind == "fill":
             for item in self._absent():
                 self._toggle(item)
+        elif tactic.kind == "reprice":
+            self._reprice(tactic)
         elif tactic.kind == "oscillate" and self._given:
             self._oscillate(picked[0], tactic)
         elif tactic.kind in ("cycle", "oscillate"):
@@ -157,18 +171,35 @@ class _Adversary:
 
     def _delete_most_served(self, *, by_solution: bool) -> None:
         """Insert the item that is served least, and delete the one that is served most."""
-        served = self._loop.x
-        if by_solution:
-            served = served + np.isin(np.arange(len(served)), list(self._loop.choice.solution))
-
-        def weight(item: _Item) -> float:
-            return float(served[item.relies_on].max(initial=0))
-
+        weight = self._how_served(by_solution=by_solution)
         heaviest = max(self._present, key=weight, default=None)
         self._next_mass()
         for item in (min(self._absent(), key=weight, default=None), heaviest):
             if item:
                 self._toggle(item)
+
+    def _how_served(self, *, by_solution: bool) -> Callable[[_Item], float]:
+        """For an item, the largest x on which it relies. `by_solution` adds 1 to a chosen x."""
+        served = self._loop.x
+        if by_solution:
+            served = served + np.isin(np.arange(len(served)), list(self._loop.choice.solution))
+        return lambda item: float(served[item.relies_on].max(initial=0))
+
+    def _reprice(self, tactic: Tactic) -> None:
+        """Change the costs of the few items that are served most, and then change them back."""
+        factor = _FACTORS[tactic.picks[0] % len(_FACTORS)]
+        for turn in range(tactic.repeats):
+            ranked = sorted(self._present, key=self._how_served(by_solution=True), reverse=True)
+            insertions: list[list[Any]] = [item.insertion for item in ranked[: len(tactic.picks)]]
+            for scale in (factor, 1):
+                for _, *name, cost in insertions:
+                    if isinstance(cost, dict):  # a job's loads, of which one changes in its turn
+                        machine = list(cost)[turn % len(cost)]
+                        self._apply(
+                            [self._changes[0], *name, cost | {machine: scale * cost[machine]}]
+                        )
+                    else:
+                        self._apply([self._changes[0], *name, scale * cost])
 
     def _oscillate(self, item: _Item, tactic: Tactic) -> None:
         """Alternate between two prescribed points that lie on either side of a threshold."""

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from verichase.applications.base.claims import lazy_claims, solutions_are_valid
+from verichase.applications.base.claims import judge_claim, lazy_claims, solutions_are_valid
 from verichase.applications.base.follower import Follower
+from verichase.applications.base.judging import judge_of
 from verichase.applications.base.parts import Body, Choices, Options, Rounding, Settings, Solver
 from verichase.applications.base.problem import Problem
 from verichase.chasing.reduction import MAX_PROJECTIONS
@@ -89,12 +90,14 @@ class Application:
             if getattr(each, "about", None) != self.name:
                 raise InputError(f"{quoted(each)} needs @claim(id, about={self.name!r})")
         # Add the claims that every application gets. After `dataclasses.replace` they are there.
-        lazy = lazy_claims(self.name, self.maximises)
-        claims = [each for each in self.claims if each.id not in {other.id for other in lazy}]
+        added = lazy_claims(self.name, self.maximises)
+        if judge_of(self.problem):
+            added = (judge_claim(self.name), *added)
+        claims = [each for each in self.claims if each.id not in {other.id for other in added}]
         if not any(each.check is solutions_are_valid for each in claims):
             valid = claim(f"{self.name}.valid", "Every solution is valid", about=self.name)
             claims.insert(0, valid(solutions_are_valid))
-        object.__setattr__(self, "claims", (*claims, *lazy))
+        object.__setattr__(self, "claims", (*claims, *added))
 
     @property
     def beta(self) -> float:

@@ -8,7 +8,7 @@ from the application's Hypothesis strategy, and long ones from an adversary that
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import cycle
+from itertools import cycle, takewhile
 from typing import get_args
 
 from hypothesis import strategies as st
@@ -155,6 +155,30 @@ def sequences(
     # Hypothesis favours short lists, and most faults need a few updates.
     long = st.lists(item, min_size=most // 2, max_size=most)
     return st.one_of(st.lists(item, min_size=1, max_size=most), long).map(_toggled)
+
+
+def with_changes(
+    updates: st.SearchStrategy[Updates], action: str, costs: st.SearchStrategy[object]
+) -> st.SearchStrategy[Updates]:
+    """The updates, among which a few edges or jobs get new costs while they are present."""
+    changes = st.lists(st.tuples(st.integers(0, 20), st.integers(0, 5), costs), max_size=3)
+    return st.builds(partial(_changed, action), updates, changes)
+
+
+def _changed(action: str, updates: Updates, changes: list[tuple[int, int, object]]) -> Updates:
+    """Each change names an insertion, how many updates later it comes, and the new costs."""
+    updates = list(updates)
+    for number, delay, costs in changes:
+        insertions = [t for t, update in enumerate(updates) if update[0] == "insert"]
+        t = insertions[number % len(insertions)]
+        name = updates[t][1:-1]
+        later = takewhile(partial(_keeps, name), updates[t + 1 : t + 1 + delay])
+        updates.insert(t + 1 + len(list(later)), [action, *name, costs])
+    return updates
+
+
+def _keeps(name: list[object], update: list[object]) -> bool:
+    return update != ["delete", *name]
 
 
 def _toggled(items: list[tuple[_Arguments, _Arguments]]) -> Updates:

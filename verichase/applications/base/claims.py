@@ -1,7 +1,9 @@
 """What the claims of all applications have in common, and the claims about the lazy follower.
 
 In a statement, Rec is the total recourse of a set, Tot is the total ℓ₁ movement of x, and T is the
-number of updates.
+number of updates. An update may change a cost, a weight or a load in place. Then C is the total
+mass that x keeps on a coordinate while its cost changes, and Upd counts how often an edge enters a
+set, leaves it, or gets a new cost in it. With no such changes, C is 0 and Upd is Rec.
 
 One run cannot show an expectation. So a claim about one is checked in closed form, from the run's
 fractional points and the constants that its rounding ran with. Such a claim rests on another about
@@ -52,7 +54,7 @@ def always(history: History[Problem], condition: Callable[[Moment], object]) -> 
 
 
 def no_faults(faults: Sequence[str | None]) -> Comparison:
-    """A validator found nothing at any update. Its first message, if any, becomes the note."""
+    """Nothing was found wrong at any update. Its first message, if any, becomes the note."""
     comparison = true(np.array([not fault for fault in faults], dtype=bool), where=at_step)
     return replace(comparison, note=next(filter(None, faults), ""))
 
@@ -75,6 +77,32 @@ def probability_at_most(p: ProbabilityBounds, bound: float) -> Comparison:
 
 def solutions_are_valid(history: History[Problem]) -> Comparison:
     return no_faults(history.solution("paper").faults)
+
+
+def judge_claim(name: str) -> Claim:
+    """The claim that ties all the others, which read the application's tables, to the input."""
+    statement = (
+        "A judge that works from the input alone finds the same instance, value, recourse and "
+        "last solution as the application"
+    )
+    return claim(f"{name}.judge", statement, place="The judge", about=name)(_judge_agrees)
+
+
+def _judge_agrees(history: History[Problem]) -> Iterator[Comparison]:
+    if history.dispute is not None and len(history):
+        t, words = history.dispute
+        yield replace(true(not words, where=at_step(t)), note=words)
+
+
+def of_built_in_rounding(statement: Claim) -> Claim:
+    """Mark a claim about the schemes of Section 4. It does not apply to a user's own rounding."""
+    return replace(statement, check=partial(_if_built_in, statement.check))
+
+
+def _if_built_in(
+    check: Check, history: History[Problem]
+) -> Iterable[Comparison] | Comparison | None:
+    return check(history) if history.built_in_rounding else None
 
 
 def thresholds_match(history: History[Problem], redrawn: Reals) -> Comparison:
@@ -222,10 +250,10 @@ def switching_cost(history: History[Problem]) -> int:
 
 
 def stabilizer_follows_sample(history: History[Problem]) -> Comparison:
-    """Rec(H) ≤ Rec(F) + n² for each update at which Γ fails, on every run."""
+    """Upd(H) ≤ Upd(F) + n² for each update at which Γ fails, on every run."""
     switches = switching_cost(history) * history.series("fell_back")
-    allowed = history.recourse("sample") + switches
-    return each_prefix(history.recourse("stabilizer"), allowed).by_construction()
+    allowed = history.updates_of("sample") + switches
+    return each_prefix(history.updates_of("stabilizer"), allowed).by_construction()
 
 
 def solution_is_in_stabilizer(history: History[Problem]) -> Comparison:

@@ -6,14 +6,16 @@ from collections.abc import Iterable, Sequence, Set
 
 import numpy as np
 
-from verichase.applications.base.problem import Change, Id, Problem, identifier
+from verichase.applications.base.judging import JudgedProblem
+from verichase.applications.base.problem import Change, Id, identifier
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
 from verichase.display.animation import Dot, Stroke
+from verichase.judge import Arguments, Item
 
 
-class DynamicGraph(Problem):
+class DynamicGraph(JudgedProblem):
     """Edge e is both item e and coordinate e. It joins the vertices tail[e] and head[e].
 
     Inserting a live edge again, at the same cost, adds an occurrence of it, and the edge stays
@@ -52,9 +54,19 @@ class DynamicGraph(Problem):
         pairs = map(self.ends, sorted(solution))
         return [(self.id_of(self.vertices[u]), self.id_of(self.vertices[v])) for u, v in pairs]
 
-    def named(self, e: int) -> str:
-        """The edge, for a message."""
-        return f"edge {quoted(self.spelled({e})[0])}"
+    def named(self, coordinate: int) -> Item:
+        """The edge with its cost, which tells it from a parallel one."""
+        return *super().named(coordinate), float(self.cost.values[coordinate])
+
+    def account(self, change: Change) -> dict[Item, float | None]:
+        repriced = [e for e, _, _ in change.repriced]
+        withdrawn = [*map(self.named, change.departed)]
+        withdrawn += [(*self.named(e)[:2], old) for e, old, _ in change.repriced]
+        offered = map(self.named, (*change.arrived, *repriced))
+        return dict.fromkeys(withdrawn) | {edge: edge[2] for edge in offered}
+
+    def insertions(self) -> Iterable[tuple[str, Arguments]]:
+        return (("insert", self.named(e)) for e in sorted(self.live))
 
     def id_of(self, vertex: Id) -> Id:
         """The user's name for one of `vertices`."""
@@ -92,14 +104,31 @@ class DynamicGraph(Problem):
         self.live.update(arrived)
         return Change(arrived=tuple(arrived))
 
+    def _reprice(self, u: Id, v: Id, cost: float) -> Change:
+        """Give the oldest edge between u and v this cost. It then counts as the newest.
+
+        It keeps its coordinate, unless it parts from its other occurrences or joins another edge's.
+        """
+        if not (occurrences := self._between.get(u, {}).get(v)):
+            raise InputError(f"cannot change edge {self._quoted(u, v)}: it is absent")
+        e, costs = occurrences[0], self.cost.values
+        if occurrences.count(e) > 1 or cost in costs[occurrences]:
+            arrived = self._add([(u, v, cost)]).arrived
+            return self._remove(u, v, None)._replace(arrived=arrived)
+        occurrences.append(occurrences.pop(0))
+        old, costs[e] = float(costs[e]), cost
+        return Change(repriced=((e, old, float(cost)),))
+
+    def _quoted(self, u: Id, v: Id) -> str:
+        return f"({quoted(self.id_of(u))}, {quoted(self.id_of(v))})"
+
     def _remove(self, u: Id, v: Id, cost: float | None) -> Change:
         """Delete the oldest edge between u and v, or the oldest with this cost."""
         occurrences = self._between.get(u, {}).get(v, [])
         e = next((e for e in occurrences if cost in (None, self.cost.values[e])), None)
         if e is None:
             at = "" if cost is None or not occurrences else f" at cost {cost:g}"
-            edge = f"({quoted(self.id_of(u))}, {quoted(self.id_of(v))})"
-            raise InputError(f"cannot delete edge {edge}: it is absent{at}")
+            raise InputError(f"cannot delete edge {self._quoted(u, v)}: it is absent{at}")
         occurrences.remove(e)
         return self._depart([] if e in occurrences else [e])
 
@@ -134,17 +163,25 @@ class Subgraph(ABC):
     def __init__(self, graph: DynamicGraph) -> None:
         self._graph = graph
         self._ends: dict[int, tuple[int, int]] = {}  # of each edge of the subgraph
+        self._cost: dict[int, float] = {}  # as it was when the edge entered, or was last repriced
 
-    def follow(self, edges: Set[int]) -> None:
+    def follow(self, edges: Set[int], cost: Reals) -> None:
         """Make the subgraph this set of edges."""
-        self.update(edges - self._ends.keys(), self._ends.keys() - edges)
+        self.update(edges - self._ends.keys(), self._ends.keys() - edges, cost)
 
-    def update(self, arrived: Iterable[int], departed: Iterable[int]) -> None:
+    def reprice(self, edges: Iterable[int], cost: Reals) -> None:
+        """Take the new costs of these edges. An edge is deleted, and inserted at its new cost."""
+        changed = [e for e in edges if e in self._cost and self._cost[e] != cost[e]]
+        self.update(changed, changed, cost)
+
+    def update(self, arrived: Iterable[int], departed: Iterable[int], cost: Reals) -> None:
         """Delete and then insert edges, one at a time and the oldest first."""
         for e in sorted(departed):
             self._delete(e, *self._ends.pop(e))
+            del self._cost[e]
         for e in sorted(arrived):
             u, v = self._ends[e] = self._graph.ends(e)
+            self._cost[e] = float(cost[e])
             self._insert(e, u, v)
 
     @abstractmethod
@@ -174,9 +211,3 @@ def maximum_matching(tail: Integers, head: Integers) -> Integers:
     adjacency = csr_array(rows, (len(start) - 1, head.max() + 1))
     mate = maximum_bipartite_matching(adjacency, perm_type="column")
     return np.flatnonzero(mate[tail] == head)
-
-
-def absent_edge(graph: DynamicGraph, solution: Set[int]) -> str:
-    """For a validator: a message if the solution uses an edge that is not live, and else ""."""
-    absent = solution - graph.live
-    return f"{graph.named(min(absent))} is not in the graph" if absent else ""

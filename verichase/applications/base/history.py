@@ -6,7 +6,7 @@ Everything here is read-only, so that one claim cannot change what another reads
 """
 
 import copy
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import MappingProxyType
@@ -16,7 +16,7 @@ import numpy as np
 
 from verichase.applications.base.parts import Choice, Settings
 from verichase.applications.base.problem import Change, Problem
-from verichase.core.arithmetic import Integers, Reals, floats
+from verichase.core.arithmetic import Array, Integers, Reals, floats
 from verichase.core.sparse import Buffer, read_only
 from verichase.duality.analysis import Analysis
 from verichase.formats.updates import Positions
@@ -55,16 +55,17 @@ class SolutionEntry(NamedTuple):
 
     toggled: frozenset[int] = frozenset()
     value: float = 0.0
-    fault: str | None = None  # what the validator found wrong, or ""; None if it was not asked
+    fault: str | None = None  # what is wrong with the solution, or ""; None if there is none
+    recourse: float = 0
 
 
 class SolutionSeries(NamedTuple):
-    """A solution's entries as columns, with the recourse of each update."""
+    """A solution's entries as columns."""
 
     toggled: tuple[frozenset[int], ...]
     value: Reals
     faults: tuple[str | None, ...]
-    recourse: Integers
+    recourse: Array  # whole numbers, unless the coordinates have weights
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -101,6 +102,23 @@ class Moment:
     before: Reals  # xᵗ⁻¹
     choice: Choice
 
+    @property
+    def spent(self) -> Reals:
+        """cᵢ xᵢ for each coordinate. It is 0 where xᵢ is, even at an infinite cost."""
+        return np.where(self.x > 0, self.cost, 0) * self.x
+
+    @property
+    def repriced(self) -> list[int]:
+        """The coordinates whose costs this update changed."""
+        return [i for i, _, _ in self.entry.change.repriced]
+
+
+class Dispute(NamedTuple):
+    """The first disagreement between the judge and the application. With none it has no words."""
+
+    t: int = 0
+    words: str = ""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History(Generic[P]):
@@ -110,7 +128,7 @@ class History(Generic[P]):
     """
 
     name: str  # of the application
-    problem: P  # after the last update. Its tables only ever grow
+    problem: P  # after the last update. Its tables only ever grow, but its costs can change
     settings: Settings
     options: Mapping[str, float | str]  # those of the application's own options that the user gave
     constants: Mapping[str, float]  # those that the rounding ran with
@@ -119,6 +137,9 @@ class History(Generic[P]):
     entries: tuple[Entry, ...]
     analysis: Analysis | None
     positions: Positions  # where to draw the vertices, if the input says
+    reported: Any  # the last solution as the user gets it: the paper's, or the lazy one
+    dispute: Dispute | None  # None if the problem has no judge
+    built_in_rounding: bool
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -180,23 +201,33 @@ class History(Generic[P]):
             return read_only(np.array(getattr(self.solution(solution), column), dtype=float))
         return read_only(np.array([getattr(entry, name) for entry in self.entries], dtype=float))
 
-    def recourse(self, of: str = "solution") -> Integers:
+    def recourse(self, of: str = "solution") -> Array:
         """At each update, the recourse of one of the sets in a Choice."""
-        counts = [self.problem.recourse(getattr(entry.toggled, of)) for entry in self.entries]
-        return read_only(np.array(counts, dtype=int))
+        if of == "solution":
+            return self.solution("paper").recourse
+        return _amounts(self.problem.recourse(getattr(e.toggled, of)) for e in self.entries)
+
+    def updates_of(self, part: str) -> Array:
+        """At each update, how many coordinates enter or leave this set, or get a new cost in it."""
+        if not self.has_repricing:
+            return self.recourse(part)
+        return _amounts(
+            len(getattr(now.entry.toggled, part) | {*now.repriced} & getattr(now.choice, part))
+            for now in self
+        )
 
     def solution(self, name: SolutionName) -> SolutionSeries:
         entries: list[SolutionEntry] = [getattr(entry, name) for entry in self.entries]
-        toggled, values, faults = zip(*entries, strict=True) if entries else ((), (), ())
-        recourse = np.array([self.problem.recourse(each) for each in toggled], dtype=int)
-        return SolutionSeries(toggled, read_only(np.array(values, float)), faults, recourse)
+        toggled, values, faults, recourse = zip(*entries, strict=True) if entries else [()] * 4
+        value = read_only(np.array(values, float))
+        return SolutionSeries(toggled, value, faults, _amounts(recourse))
 
     @property
     def lazy_value(self) -> Reals:
         return self.solution("lazy").value
 
     @property
-    def lazy_recourse(self) -> Integers:
+    def lazy_recourse(self) -> Array:
         return self.solution("lazy").recourse
 
     def ever_chosen(self) -> list[int]:
@@ -205,14 +236,34 @@ class History(Generic[P]):
 
     @cached_property
     def movement(self) -> Reals:
-        """‖xᵗ − xᵗ⁻¹‖₁ at each update."""
-        steps = (now.entry.to - now.before[now.entry.moved] for now in self)
-        return read_only(np.array([np.abs(step).sum() for step in steps]))
+        """‖xᵗ − xᵗ⁻¹‖₁ at each update, with the coordinates' weights if they have any."""
+        steps = ((now.entry.moved, now.entry.to - now.before[now.entry.moved]) for now in self)
+        weights = self.problem.movement_weights
+        return read_only(np.array([np.abs(weights(i) * step).sum() for i, step in steps]))
+
+    @cached_property
+    def has_repricing(self) -> bool:
+        """Whether some update changed a cost, a weight or a load in place."""
+        return any(entry.change.repriced for entry in self.entries)
+
+    @cached_property
+    def repriced_mass(self) -> Reals:
+        """At each update, the mass that x keeps on the coordinates whose costs change."""
+        if not self.has_repricing:
+            return read_only(np.zeros(len(self)))
+        kept = (np.minimum(now.x[now.repriced], now.before[now.repriced]) for now in self)
+        return read_only(np.array([mass.sum() for mass in kept]))
 
     @cached_property
     def fractional_cost(self) -> Reals:
         """c·xᵗ at each update. An edge of a matching costs 1."""
-        return read_only(np.array([(now.cost * now.x).sum() for now in self]))
+        return read_only(np.array([now.spent.sum() for now in self]))
+
+
+def _amounts(amounts: Iterable[float]) -> Array:
+    """The numbers as an array, which has integers if they all are."""
+    listed = list(amounts)
+    return read_only(np.array(listed, dtype=None if listed else int))
 
 
 def read_only_copy(value: Any) -> Any:

@@ -1,12 +1,12 @@
 """The work of one update, which is the same for all applications.
 
-    change the instance → find OPTᵗ → state Kₜ → chase it → round x → validate and record
+    change the instance → find OPTᵗ → state Kₜ → chase it → round x → judge and record
 
 `UpdateLoop` does that work. `Online` is the small public face of it.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Set
-from fractions import Fraction
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -24,14 +24,15 @@ from verichase.applications.base.claims import is_about_optimum
 from verichase.applications.base.follower import Lead
 from verichase.applications.base.history import (
     Difference,
+    Dispute,
     Entry,
     History,
-    SolutionEntry,
     difference,
     read_only_copy,
 )
-from verichase.applications.base.parts import Choice, KeyedRows, Solved
-from verichase.applications.base.problem import Change, Problem, Since
+from verichase.applications.base.judging import SolutionTracker, difference_of, items_of, judge_of
+from verichase.applications.base.parts import BuiltInRounding, Choice, KeyedRows, Solved
+from verichase.applications.base.problem import Change, Problem, rereadable
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.chasing.online import BodyChaser
 from verichase.core import validation
@@ -40,10 +41,10 @@ from verichase.core.errors import EmptyBodyError, InconclusiveError, InputError
 from verichase.core.instance import rows_of
 from verichase.core.progress import Progress, silent
 from verichase.core.rows import Row
-from verichase.core.usercode import keywords, returned
-from verichase.core.variants import overridden
+from verichase.core.usercode import returned
 from verichase.duality.analysis import Analysis
-from verichase.formats.updates import Positions
+from verichase.formats.updates import Positions, Update
+from verichase.judge import Arguments
 from verichase.verification.verify import examine, judge_all
 
 
@@ -67,7 +68,7 @@ class Online:
     @property
     def solution(self) -> Any:
         """A list of set ids, a list of edges as pairs, or a dict from jobs to machines."""
-        return self._loop.problem.spelled(self._loop.reported.solution)
+        return self._loop.solution
 
     @property
     def value(self) -> float:
@@ -80,7 +81,7 @@ class Online:
         return self._loop.solved.optimum
 
     @property
-    def recourse(self) -> int:
+    def recourse(self) -> float:
         """The solution's recourse over all updates so far."""
         return self._loop.recourse
 
@@ -126,17 +127,31 @@ class UpdateLoop:
 
         self.x: Reals = np.zeros(0)
         self.solved, self.choice = Solved(), Choice()
+        judge = judge_of(application.problem)
+        self._judges = [build(judge, options=options) for _ in range(3)] if judge else []
         self._paper, self._lazy, self._scratch = (
-            SolutionTracker(problem, application.validator) for _ in range(3)
+            SolutionTracker(problem, application.validator, self._judges[k] if judge else None)
+            for k in range(3)
         )
+        self._input: deque[tuple[str, Arguments]] | None = None  # what the judges are yet to get
+        self._dispute = Dispute()
+        self._value = 0.0  # of the paper's solution, as the problem counts it
         self.reported = self._lazy if settings.lazy else self._paper
-        self.recourse = 0  # of the reported solution
+        self.recourse: float = 0  # of the reported solution
         self.entries: list[Entry] = []
         self.interrupted = False  # whether an update stopped after it had changed the problem
+
+    @property
+    def solution(self) -> Any:
+        """The reported solution, in the user's ids."""
+        return self.problem.spelled(self.reported.solution)
 
     def update(self, action: str, /, *arguments: object, **keywords: object) -> None:
         """Run one update, such as update("insert", "u", ["S", "T"])."""
         self._require_uninterrupted()
+        if self._judges:  # both they and the problem will read the arguments
+            arguments = tuple(map(rereadable, arguments))
+            keywords = {name: rereadable(value) for name, value in keywords.items()}
         method = getattr(self.problem, action)
         if action in self.application.shorthands:
             for update in method(*arguments, **keywords):
@@ -144,6 +159,7 @@ class UpdateLoop:
             return
         change = returned(method, method(*arguments, **keywords), Change)
         self.interrupted = True
+        self._tell_judges(action, arguments, keywords)
         x, solved = read_only_copy(
             self._chase(change) if self._prescribed is None else (next(self._prescribed), Solved())
         )
@@ -154,11 +170,31 @@ class UpdateLoop:
         self.x, self.choice, self.solved = x, choice, solved
         self.interrupted = False
 
+    def judge_from(self, updates: Iterable[Update], window: int | None, repeats: bool) -> None:
+        """Let the judges work from these updates as they were read, and apply the window too."""
+        for judge in self._judges[:1]:
+            given: Iterable[tuple[str, Arguments]] = (update[:2] for update in updates)
+            given = given if window is None else judge.windowed(given, window)
+            self._input = deque(judge.distinct(given) if repeats else given)
+
+    def _tell_judges(self, action: str, arguments: Arguments, keywords: dict[str, Any]) -> None:
+        if self._input is not None:
+            if not self._input:
+                self._note_dispute("the input has ended, but the application has another update")
+                return
+            (action, arguments), keywords = self._input.popleft(), {}
+        for judge in self._judges:
+            judge.update(action, *arguments, **keywords)
+
+    def _note_dispute(self, words: str) -> None:
+        if words and not self._dispute.words:
+            self._dispute = Dispute(len(self.entries), words)
+
     def _chase(self, change: Change) -> tuple[Reals, Solved]:
         """Find OPTᵗ, state the body Kₜ, and move the point into it by Appendix A."""
         solver, body, chaser, solved = self._solver, self._body, self._chaser, self.solved
-        if self.problem.dimension > chaser.n:
-            chaser.add_coordinates(np.ones(self.problem.dimension - chaser.n))
+        if (dimension := self.problem.dimension) > chaser.n:
+            chaser.add_coordinates(self.problem.movement_weights(range(chaser.n, dimension)))
         stated: KeyedRows = {}
         if any(change):
             solved = returned(solver.solve, solver.solve(change), Solved)
@@ -198,17 +234,22 @@ class UpdateLoop:
         self._prescribed = (feasible(problem, np.resize(m, problem.dimension)) for m in masses)
 
     def _record(self, change: Change, step: Difference, choice: Choice, solved: Solved) -> None:
-        """Validate the paper's solution, the lazy one and that from scratch, and add an Entry."""
-        paper = self._paper.update(change, choice.solution)
-        lazy = self._lazy.update(change, self._follow(change, solved), like=self._paper)
+        """Judge the paper's solution, the lazy one and that from scratch, and add an Entry."""
+        paper = self._paper.update(choice.solution)
+        if self._paper.judge is None:
+            self._value = paper.value
+        elif paper.toggled or change.repriced:
+            self._value = self.problem.value(choice.solution)
+        self._note_dispute(self._paper.dispute(change, self._value))
+        lazy = self._lazy.update(self._follow(change, solved))
         if self.application.from_scratch and self._prescribed is None:
-            self._scratch.update(change, solved.scratch)
+            self._scratch.update(solved.scratch)
         entry = Entry(
             change=change,
             dimension=self.problem.dimension,
             moved=step.moved,
             to=step.to,
-            toggled=Choice(paper.toggled, *map(_toggled, choice[1:], self.choice[1:])),
+            toggled=Choice(paper.toggled, *map(difference_of, choice[1:], self.choice[1:])),
             fell_back=self._rounding.fell_back,
             optimum=solved.optimum,
             primal=difference(self.solved.primal, solved.primal),
@@ -218,12 +259,12 @@ class UpdateLoop:
             scratch=self._scratch.last,
         )
         self.entries.append(entry)
-        self.recourse += self.problem.recourse(self.reported.last.toggled)
+        self.recourse += self.reported.last.recourse
 
     def _follow(self, change: Change, solved: Solved) -> Set[int]:
         """The lazy solution Lᵗ. It may be as bad as the worse of the paper's and β · OPTᵗ."""
-        paper, (toggled, bound, fault) = self._paper.solution, self._paper.last
-        if fault or self._lazy.last.fault:
+        paper, toggled, bound = self._paper.solution, self._paper.last.toggled, self._value
+        if self._paper.last.fault or self._lazy.last.fault or self._dispute.words:
             return paper  # a follower needs valid solutions to work from
         if self._prescribed is None:  # prescribed points come with no OPTᵗ
             worse = min if self.application.maximises else max
@@ -240,6 +281,7 @@ class UpdateLoop:
         """The record so far. The chase is analysed here, unless its `analysis` is given."""
         if analysis is None and self._prescribed is None:
             analysis = Analysis(self._chaser.run())
+        reported = self.solution
         return History(
             name=self.application.name,
             problem=read_only_copy(self.problem),
@@ -251,7 +293,24 @@ class UpdateLoop:
             entries=tuple(self.entries),
             analysis=analysis,
             positions=MappingProxyType(positions or {}),
+            reported=reported,
+            dispute=self._last_dispute(reported),
+            built_in_rounding=isinstance(self._rounding, BuiltInRounding),
         )
+
+    def _last_dispute(self, reported: Any) -> Dispute | None:
+        """The first dispute so far, or else one about the end of the run."""
+        judge = (self._lazy if self._settings.lazy else self._paper).judge
+        if judge is None:
+            return None
+        if self._dispute.words:
+            return self._dispute
+        last = len(self.entries) - 1
+        if self._input:
+            return Dispute(last, "the input has an update that the application did not make")
+        if not judge.holds(items_of(reported)):
+            return Dispute(last, "the solution that is returned is not the one that was judged")
+        return self._dispute
 
     def verify(
         self, time_limit: float, progress: Progress, positions: Positions | None = None
@@ -275,60 +334,6 @@ class UpdateLoop:
             verification=verification,
             claims=verdicts,
             audit=None if run.engine in ("cvxpy", "precise") else audit(run, self._settings.seed),
-            solution=self.problem.spelled(self.reported.solution),
+            solution=history.reported,
             notices=tuple(notices),
         )
-
-
-_PROBLEM_METHODS = dict(vars(Problem))  # as they are written, before any subclass or patch
-
-
-class SolutionTracker:
-    """One solution over the updates: what last changed in it, its value, and what is wrong with it.
-
-    Where the value is a sum of costs, and the validator takes `since`, both are worked out from
-    the change and not from the whole solution.
-    """
-
-    def __init__(self, problem: Problem, validator: Callable[..., str]) -> None:
-        self._problem, self._validator = problem, validator
-        self._is_sum = not overridden(problem, _PROBLEM_METHODS, "value")
-        self._takes_since = "since" in keywords(validator)
-        self._cost, self._sum = np.zeros(0), Fraction(0)  # exact, so it rounds as `value` does
-        self.solution, self.last = frozenset[int](), SolutionEntry()
-
-    def update(
-        self, change: Change, chosen: Set[int], like: "SolutionTracker | None" = None
-    ) -> SolutionEntry:
-        """Take the solution after this change. If `like` has the same, reuse its verdict."""
-        solution = frozenset(chosen)
-        toggled = _toggled(solution, self.solution)
-        if like and like.solution == solution:
-            fault = like.last.fault
-        elif self._takes_since and self.last.fault == "":
-            fault = self._validator(self._problem, solution, since=Since(change, toggled))
-        else:
-            fault = self._validator(self._problem, solution)
-        value = self._update_sum(toggled) if self._is_sum else self._problem.value(solution)
-        self.solution, self.last = solution, SolutionEntry(toggled, value, fault)
-        return self.last
-
-    def _update_sum(self, toggled: Set[int]) -> float:
-        held, old, cost = self.solution, self._cost, self._problem.cost.values
-        repriced = np.flatnonzero(cost[: len(old)] != old).tolist()
-        for i in held.intersection(repriced):
-            self._sum += Fraction(cost[i]) - Fraction(old[i])
-        for i in toggled:
-            self._sum += Fraction(-cost[i] if i in held else cost[i])
-        if repriced or len(cost) > len(old):
-            self._cost = cost.copy()
-        return float(self._sum)
-
-
-_EMPTY = frozenset[int]()
-
-
-def _toggled(a: Set[int], b: Set[int]) -> frozenset[int]:
-    """a ⊕ b, in a form that takes little memory in the record."""
-    # A copy of a ^ b would keep a hash table as large as a's. An iterator gets one of its own size.
-    return _EMPTY if a == b else frozenset(iter(a ^ b))

@@ -148,7 +148,7 @@ KeyedRows: TypeAlias = dict[Hashable, Row | None]
 
 
 class Body(Part[P], ABC):
-    """States the body Kₜ. Moving any coordinate by 1 costs 1."""
+    """States the body Kₜ."""
 
     @abstractmethod
     def rows(self, change: Change, solved: Solved) -> KeyedRows:
@@ -223,3 +223,7 @@ class Rounding(Part[P], ABC):
     @abstractmethod
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
         """Follow an update, after which x differs in the coordinates `moved`."""
+
+
+class BuiltInRounding(Rounding[P], ABC):
+    """A scheme of Section 4, or a variant of one. The claims about those are about no other."""

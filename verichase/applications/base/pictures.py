@@ -3,6 +3,7 @@
 Matplotlib is slow to import, so this module is imported only when a picture is asked for.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import pairwise
 from typing import NamedTuple
@@ -88,7 +89,9 @@ def slider_frames(
     tracks = []
     for name, each in solutions.items():
         value, recourse = each.value, each.recourse.cumsum()
-        words = [f"{application.measure} {value[t]:,.6g}, recourse {recourse[t]:,}" for t in times]
+        words = [
+            f"{application.measure} {value[t]:,.6g}, recourse {recourse[t]:,.10g}" for t in times
+        ]
         tracks.append(_track(name, each.toggled, times, words))
     optimum = history.series("optimum")
     words = [f"After update {t + 1:,} of {len(history):,}, OPT = {optimum[t]:,.6g}" for t in times]
@@ -96,7 +99,21 @@ def slider_frames(
     changes = [e.change.arrived + e.change.departed if diagram.faint else () for e in entries]
     longest = max(optimum.max(), *(each.value.max() for each in solutions.values())) or 1
     live = _track("live", changes, times, words)
-    return Animation(diagram, tracks, live, optimum[times].tolist(), float(longest), thinned)
+    lengths = _changing_lengths(history, times) if diagram.bars else {}
+    level = optimum[times].tolist()
+    return Animation(diagram, tracks, live, level, float(longest), lengths, thinned)
+
+
+def _changing_lengths(
+    history: History[Problem], times: Integers
+) -> dict[int, list[tuple[int, float]]]:
+    """For each coordinate whose cost changes, each finite cost and the first frame that has it."""
+    lengths: dict[int, list[tuple[int, float]]] = {}
+    for t, entry in enumerate(history.entries):
+        for i, old, new in entry.change.repriced:
+            known = lengths.setdefault(i, [(0, old)] if old < math.inf else [])
+            known += [(int(times.searchsorted(t)), new)] if new < math.inf else []
+    return lengths
 
 
 def _track(name: str, toggled: Sequence[Iterable[int]], times: Integers, words: list[str]) -> Track:

@@ -6,13 +6,14 @@ their own ids. Inside, both are numbered from 0 in the order of their arrival.
 """
 
 import math
-from collections.abc import Collection, Hashable, Iterable, Mapping, Set
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Set
 from inspect import signature
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from verichase.core import validation
+from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
 
@@ -26,16 +27,6 @@ class Change(NamedTuple):
     arrived: tuple[int, ...] = ()
     departed: tuple[int, ...] = ()
     repriced: tuple[tuple[int, float, float], ...] = ()  # a coordinate, its old and new cost
-
-
-class Since(NamedTuple):
-    """What has happened since a solution was last found valid.
-
-    A validator that has the keyword `since` is given this, and need only look at what changed.
-    """
-
-    change: Change
-    toggled: Set[int]  # the coordinates that entered or left the solution
 
 
 class Problem:
@@ -52,16 +43,35 @@ class Problem:
         self.peak = 0  # the least n that would have done so far
         self.live: set[int] = set()
         self.cost = Buffer(float)  # of each coordinate
+        self._movement_weights: dict[int, float] = {}  # those that are not 1
 
     @property
     def dimension(self) -> int:
         return self.cost.size
 
-    def add_coordinates(self, costs: Iterable[float]) -> range:
-        """Add coordinates with these costs, and return their indices."""
-        first = self.dimension
-        self.cost.extend([price(cost, "a cost") for cost in costs])
-        return range(first, self.dimension)
+    def add_coordinates(
+        self, costs: Iterable[float], weights: Iterable[float] | None = None
+    ) -> range:
+        """Add coordinates, and return their indices.
+
+        A coordinate's cost is what it adds to the value of a solution. Its weight is what changing
+        it by 1 adds to the movement, the recourse and the offline bound: by default 1, and never 0.
+        """
+        checked = [price(cost, "a cost") for cost in costs]
+        indices = range(self.dimension, self.dimension + len(checked))
+        if weights is not None:
+            listed = [float(validation.number(w, "a coordinate's weight")) for w in weights]
+            if len(listed) != len(checked):
+                raise InputError(f"there are {len(checked):,} costs, but {len(listed):,} weights")
+            self._movement_weights |= {i: w for i, w in zip(indices, listed, strict=True) if w != 1}
+        self.cost.extend(checked)
+        return indices
+
+    def movement_weights(self, coordinates: Collection[int]) -> Reals:
+        """What it costs to change each of these coordinates by 1."""
+        if not self._movement_weights:
+            return np.ones(len(coordinates))
+        return np.array([self._movement_weights.get(i, 1) for i in coordinates], dtype=float)
 
     def bounds(self) -> dict[str, int]:
         """The bounds that a rounding must know in advance, such as n, at the least values that
@@ -79,9 +89,9 @@ class Problem:
         """The objective value of a solution. By default it is the sum of the costs."""
         return math.fsum(self.cost.values[np.fromiter(solution, np.intp, len(solution))].tolist())
 
-    def recourse(self, toggled: Collection[int]) -> int:
+    def recourse(self, toggled: Collection[int]) -> float:
         """The recourse between two solutions that differ in these coordinates."""
-        return len(toggled)
+        return math.fsum(self.movement_weights(toggled)) if self._movement_weights else len(toggled)
 
     def spelled(self, solution: Set[int]) -> Any:
         """The solution in the user's ids."""
@@ -103,6 +113,14 @@ class Problem:
         The two name the same item. They can still disagree, as for parallel edges of two costs.
         """
         return True
+
+
+def rereadable(argument: object) -> object:
+    """An update's argument in a form that can be read twice, which an iterator cannot."""
+    if isinstance(argument, Iterator):
+        return list(argument)
+    is_one_row = getattr(argument, "shape", ())[:-1] == (1,)
+    return np.asarray(argument)[0] if is_one_row else argument
 
 
 def identifier(value: object, what: str) -> Id:

@@ -16,7 +16,7 @@ from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series
 from verichase.claims.claim import Verdict, exit_code
 from verichase.claims.listing import conclusion, verdicts
-from verichase.core.arithmetic import Integers, Reals, nine_digits
+from verichase.core.arithmetic import Array, Integers, Reals, nine_digits
 from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.formats.files import PathName, write_csv
@@ -105,12 +105,12 @@ class ApplicationResult(Result):
     def recourse(self) -> Recourse:
         series = self.series
         return Recourse(
-            integral=int(_last(series.integral)),
+            integral=_total(series.integral),
             fractional=_last(series.fractional),
-            from_scratch=int(_last(series.from_scratch)) if self.application.from_scratch else None,
+            from_scratch=_total(series.from_scratch) if self.application.from_scratch else None,
             lower_bound=self.verification.optimum.lower,
-            paper=int(_last(series.paper)),
-            lazy=int(_last(series.lazy)),
+            paper=_total(series.paper),
+            lazy=_total(series.lazy),
         )
 
     def save_csv(self, path: PathName) -> None:
@@ -163,14 +163,19 @@ class ApplicationResult(Result):
                 "solution",
                 f"{measure} {number(self.value)}, with OPT = {number(self.optimum)}{worst}",
             ),
-            ("recourse", f"{recourse.integral:,} integral, {recourse.fractional:,.1f} fractional"),
+            (
+                "recourse",
+                f"{recourse.integral:,.10g} integral, {recourse.fractional:,.1f} fractional",
+            ),
             ("offline", f"recourse at least {bound}, certified"),
         ]
         if (ratio := self.verification.certified_ratio) is not None:
             upward = f"the fractional point moves up by {self.verification.upward:,.1f}"
             facts.append(("ratio", f"{ratio:.3g} certified: {upward}"))
         for name, each in self._solutions.items():
-            words = f"recourse {each.recourse.sum():,} and {measure} {number(_last(each.value))}"
+            words = (
+                f"recourse {each.recourse.sum():,.10g} and {measure} {number(_last(each.value))}"
+            )
             if name == "from scratch":
                 words += f", by {self.application.from_scratch} after each update"
             facts.append((name, words))
@@ -201,7 +206,7 @@ class ApplicationResult(Result):
         counts = np.unique([self.updates * quarter // 4 for quarter in range(5)])[1:]
         cells = {"recourse after update": [f"{count:,}" for count in counts]}
         for name, each in self._solutions.items():
-            cells[name] = [f"{total:,}" for total in each.recourse.cumsum()[counts - 1]]
+            cells[name] = [f"{total:,.10g}" for total in each.recourse.cumsum()[counts - 1]]
         cells["fractional"] = [f"{total:,.1f}" for total in series.fractional[counts - 1]]
         return table(cells, zip(*cells.values(), strict=True))
 
@@ -253,6 +258,12 @@ class ApplicationResult(Result):
 
 def _last(values: Integers | Reals) -> float:
     return float(values[-1]) if len(values) else 0.0
+
+
+def _total(running: Array) -> float:
+    """The last of these running totals, which stays an integer if it is one."""
+    total: float = running[-1].item() if len(running) else 0
+    return total
 
 
 def _as_json(value: object) -> object:

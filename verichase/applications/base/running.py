@@ -10,9 +10,10 @@ from itertools import islice
 from typing import Any
 
 from verichase.applications.base.application import Application, build, select_mode
+from verichase.applications.base.judging import JudgedProblem
 from verichase.applications.base.online import UpdateLoop
 from verichase.applications.base.parts import Options
-from verichase.applications.base.problem import Problem
+from verichase.applications.base.problem import Problem, rereadable
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.core import compiled, validation
 from verichase.core.errors import InconclusiveError, InputError, located, quoted, unknown
@@ -97,7 +98,8 @@ def read_updates(
     script = _read(application, file, None, [], {})
     problem = build(application.problem, options=script.options)
     with located(os.fspath(file)):
-        return Script(validate_updates(application, script, problem, limit, window), script.options)
+        script = replace(script, updates=_limited(application, script, problem, limit))
+        return Script(validate_updates(application, script, problem, window), script.options)
 
 
 def _read(
@@ -144,22 +146,28 @@ def prepare(
             merged[name] = value
     trial = build(application.problem, options=merged)
     with located(file) if file else nullcontext():
-        updates = validate_updates(application, script, trial, limit, window)
-    return UpdateLoop(application, trial.bounds() | merged), updates
+        read = _limited(application, script, trial, limit)
+        updates = validate_updates(application, replace(script, updates=read), trial, window)
+    loop = UpdateLoop(application, trial.bounds() | merged)
+    loop.judge_from(read, window, script.repeats)
+    return loop, updates
+
+
+def _limited(
+    application: Application, script: Script, problem: Problem, limit: int | None
+) -> list[Update]:
+    """The script's first updates, in one form and with no shorthands."""
+    limit = None if limit is None else validation.whole(limit, "the limit")
+    return list(_elementary(application, islice(script.updates, limit), problem))
 
 
 def validate_updates(
-    application: Application,
-    script: Script,
-    problem: Problem,
-    limit: int | None = None,
-    window: int | None = None,
+    application: Application, script: Script, problem: Problem, window: int | None = None
 ) -> list[Update]:
-    """The script's updates after the limit and the window. Each is applied to `problem`, which
-    raises InputError for a bad one.
+    """The script's updates after the window. Each is applied to `problem`, which raises InputError
+    for a bad one.
     """
-    limit = None if limit is None else validation.whole(limit, "the limit")
-    updates = _elementary(application, islice(script.updates, limit), problem)
+    updates = script.updates
     if window is not None:
         if not {"insert", "delete"} <= {*application.updates}:
             raise InputError("a window needs updates that are called insert and delete")
@@ -183,8 +191,7 @@ def _elementary(
             if isinstance(given, Update):
                 given = (given.action, *given.arguments)
             action, *arguments = list(validation.ordered(given, "an update")) or [None]
-            # Each update is made twice, first as a trial, but an iterator can be read only once.
-            arguments = [list(each) if isinstance(each, Iterator) else each for each in arguments]
+            arguments = list(map(rereadable, arguments))  # each update is first made as a trial
             if not isinstance(action, str) or action not in methods:
                 raise unknown("action", action, methods)
             try:
@@ -208,18 +215,37 @@ class _Occurrence:
 def _windowed(updates: Iterable[Update], window: int, problem: Problem) -> Iterator[Update]:
     """Add deletions, so that the oldest item leaves when `window` are alive and another arrives.
 
-    If the input later deletes an item that has left in this way, that deletion is skipped.
+    If the input later deletes an item that has left in this way, that deletion is skipped. New
+    costs for an edge or a job count as its latest arrival, and bring it back if it has left.
     """
+    changes = problem.judge.replacements if isinstance(problem, JudgedProblem) else ()
     queue, alive = deque[_Occurrence](), 0
     undeleted: defaultdict[Hashable, list[_Occurrence]] = defaultdict(list)
     for update in updates:
         action, arguments, place = update
         if action in ("insert_vertex", "delete_vertex"):
             raise InputError(f"{place}: a window cannot be combined with updates of vertices")
+        if action not in ("insert", "delete", *changes):
+            yield update
+            continue
         with located(place):
-            named = problem.deletion(*arguments) if action == "insert" else arguments
-            same = undeleted[problem.item(*named)] if action in ("insert", "delete") else []
-        if action == "insert":
+            named = arguments if action == "delete" else problem.deletion(*arguments)
+            same = undeleted[problem.item(*named)]
+        if action != "insert":
+            meant = next(
+                (o for o in same if action in changes or problem.undoes(named, o.deletion)), None
+            )
+            if meant is None:
+                yield update  # which the problem refuses
+                continue
+            same.remove(meant)
+            if meant.alive:
+                meant.alive, alive = False, alive - 1
+            elif action == "delete":
+                continue
+            else:
+                update = update._replace(action="insert")
+        if action != "delete":
             while alive == window:
                 if (oldest := queue.popleft()).alive:
                     oldest.alive, alive = False, alive - 1
@@ -227,11 +253,6 @@ def _windowed(updates: Iterable[Update], window: int, problem: Problem) -> Itera
             same.append(_Occurrence(named))
             queue.append(same[-1])
             alive += 1
-        elif meant := next((o for o in same if problem.undoes(named, o.deletion)), None):
-            same.remove(meant)
-            if not meant.alive:
-                continue
-            meant.alive, alive = False, alive - 1
         yield update
 
 
@@ -242,6 +263,9 @@ def _without_repeats(updates: Iterable[Update]) -> Iterator[Update]:
     """
     occurrences = Counter[Hashable]()
     for update in updates:
+        if update.action not in ("insert", "delete"):
+            yield update
+            continue
         job, arrives = update.arguments[0], update.action == "insert"
         before = occurrences[job]
         occurrences[job] += 1 if arrives else -1

@@ -12,14 +12,14 @@ from verichase.core.arithmetic import Array, Integers, Reals
 
 @dataclass(frozen=True)
 class Recourse:
-    """Totals over all updates."""
+    """Totals over all updates. A solution's is an integer, unless the coordinates have weights."""
 
-    integral: int
+    integral: float
     fractional: float  # the ℓ₁ movement of the chased point
-    from_scratch: int | None  # of solving afresh after each update, if the application does
+    from_scratch: float | None  # of solving afresh after each update, if the application does
     lower_bound: float  # proved for any offline fractional solution that stays in the bodies
-    paper: int
-    lazy: int
+    paper: float
+    lazy: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +36,11 @@ class Series(dict[str, Array]):
     lazy_value: Reals
     scratch_value: Reals
     # The recourse, as running totals.
-    integral: Integers
+    integral: Array
     fractional: Reals
-    paper: Integers
-    lazy: Integers
-    from_scratch: Integers | Reals
+    paper: Array
+    lazy: Array
+    from_scratch: Array
 
     # Arrays have no truth value to compare by, so a series equals only itself.
     __eq__, __ne__ = object.__eq__, object.__ne__

@@ -5,6 +5,7 @@ Read body.py beside the paper. The schemes in rounding.py are our own. This file
 together.
 """
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from pkgutil import resolve_name
@@ -12,6 +13,7 @@ from typing import Unpack
 
 from verichase.applications.base.application import Application, Option
 from verichase.applications.base.history import History
+from verichase.applications.base.judging import judged_afresh
 from verichase.applications.base.online import Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
@@ -44,9 +46,12 @@ def _diagram(history: History[problem.Jobs], positions: Positions) -> Diagram | 
     if not 0 < len(jobs.machines) <= _MOST_MACHINES:
         return None
     bars = [(str(machine), list[BarSegment]()) for machine in jobs.machines]
+    changes = (each for entry in history.entries for each in entry.change.repriced)
+    loads = {k: new if new < math.inf else old for k, old, new in changes}  # the last finite ones
     for k in history.ever_chosen():
-        load, job = float(jobs.cost.values[k]), jobs.ids[jobs.job.values[k]]
-        bars[jobs.machine.values[k]][1].append(BarSegment(k, load, f"{job}: {load:g}"))
+        load, job = loads.get(k, float(jobs.cost.values[k])), jobs.ids[jobs.job.values[k]]
+        title = str(job) if k in loads else f"{job}: {load:g}"
+        bars[jobs.machine.values[k]][1].append(BarSegment(k, load, title))
     return Diagram(
         "Each machine's load, with a block for each job. The dotted line is OPT.", bars=bars
     )
@@ -61,12 +66,12 @@ LOAD_BALANCING = Application(
     name=problem.NAME,
     summary="Keep jobs balanced on machines (Section 4.3).",
     problem=problem.Jobs,
-    shorthands=["change_loads"],
+    updates=("insert", "delete", "change_loads"),
     solver=optimum.MakespanSolver,
     body=body.ScheduleBody,
     feasible=body.make_feasible,
     roundings={"deterministic": rounding.SlotRounding, "random": rounding.RaceRounding},
-    validator=problem.assignment_fault,
+    validator=judged_afresh,
     follower=follower.ScheduleFollower,
     variant=rounding.ScheduleChoices,
     options=[
@@ -128,7 +133,7 @@ class LoadBalancing(Online):
         self._loop.update("delete", job)
 
     def change_loads(self, job: Id, loads: Mapping[Id, float]) -> None:
-        """Two updates: a deletion, and then an insertion."""
+        """Replace all of a job's loads. A machine that is not named can no longer run it."""
         self._loop.update("change_loads", job, loads)
 
 

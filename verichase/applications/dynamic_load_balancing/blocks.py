@@ -16,32 +16,46 @@ from typing import NamedTuple
 import gmpy2
 import numpy as np
 
+from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.core.arithmetic import Integers, Rational, Reals
 
-Masses = dict[int, Rational]
-"""One job's mass on each of its coordinates. They sum to 1, or are empty if the job has left."""
+
+class Place(NamedTuple):
+    """A coordinate at one load. So a change of load moves the mass there to another place."""
+
+    coordinate: int
+    load: float
+
+
+Masses = dict[Place, Rational]
+"""One job's mass at each of its places. They sum to 1, or are empty if the job has left."""
 
 ZERO: Rational = gmpy2.mpq(0)
 _GRID = 2**50
 
 
-def normalised(jobs: Jobs, live: Set[int], x: Reals, moved: Integers) -> dict[int, Masses]:
-    """yᵢⱼ = xᵢⱼ / Σₖ xₖⱼ for the jobs that moved, on a fine grid where it sums to exactly 1."""
+def normalised(
+    jobs: Jobs, live: Set[int], load: Reals, x: Reals, moved: Integers, change: Change
+) -> dict[int, Masses]:
+    """yᵢⱼ = xᵢⱼ / Σₖ xₖⱼ for the jobs that moved or have new loads.
+
+    It lies on a fine grid, where it sums to exactly 1.
+    """
     changed: dict[int, Masses] = {}
-    for j in np.unique(jobs.job.values[moved]).tolist():
+    for j in np.unique(jobs.job.values[[*moved, *(k for k, _, _ in change.repriced)]]).tolist():
         places, changed[j] = jobs.places[j], {}
         if j in live:
-            values = x[places.start : places.stop]
+            values = x[places]
             units = (values / values.sum() * _GRID).astype(np.int64)
             units[units.argmax()] += _GRID - units.sum()
             pairs = zip(places, units.tolist(), strict=True)
-            changed[j] = {k: gmpy2.mpq(count, _GRID) for k, count in pairs if count}
+            changed[j] = {Place(k, float(load[k])): gmpy2.mpq(n, _GRID) for k, n in pairs if n}
     return changed
 
 
 class Position(NamedTuple):
-    """A job's place in a machine's order: by falling load, and then by the job's number."""
+    """Where a job stands in a machine's order: by falling load, and then by the job's number."""
 
     minus_load: float
     job: int
@@ -122,14 +136,13 @@ class Partition:
         self.machines: dict[int, MachineBlocks] = {}
         self.y: dict[int, Masses] = {}
 
-    def locate(self, k: int) -> tuple[int, Position]:
-        """The machine of a coordinate, and its position there."""
-        jobs = self._jobs
-        position = Position(-float(jobs.cost.values[k]), int(jobs.job.values[k]))
-        return int(jobs.machine.values[k]), position
+    def locate(self, place: Place) -> tuple[int, Position]:
+        """The machine of a place, and its position there."""
+        jobs, (k, load) = self._jobs, place
+        return int(jobs.machine.values[k]), Position(-load, int(jobs.job.values[k]))
 
-    def block_of(self, k: int) -> JobBlock:
-        i, position = self.locate(k)
+    def block_of(self, place: Place) -> JobBlock:
+        i, position = self.locate(place)
         return self.machines[i].block_of(position)
 
     def update(self, changed: Mapping[int, Masses]) -> list[int]:
@@ -139,12 +152,13 @@ class Partition:
             old = self.y.pop(j, {})
             if masses:
                 self.y[j] = masses
-            for k in self._jobs.places[j]:
-                i, position = self.locate(k)
+            for i in self._jobs.machine.values[self._jobs.places[j]].tolist():
                 if i not in self.machines:
                     self.machines[i] = MachineBlocks(*self._sizes)
                     fresh.add(i)
-                if masses.get(k, 0) != old.get(k, 0):
-                    self.machines[i].set(position, masses.get(k, ZERO))
+            for place in old | masses:
+                if masses.get(place, 0) != old.get(place, 0):
+                    i, position = self.locate(place)
+                    self.machines[i].set(position, masses.get(place, ZERO))
                     touched.add(i)
         return sorted(fresh | {i for i in touched if self.machines[i].refresh()})

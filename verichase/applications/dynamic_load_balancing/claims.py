@@ -1,7 +1,8 @@
 """The claims of Section 4.3, for our own two schemes.
 
 L is the largest fractional load, and P is the largest pᵢⱼ with xᵢⱼ > 0. The schemes round y, which
-is x scaled so that each job sums to 1. W is the movement of y.
+is x scaled so that each job sums to 1. W is the movement of y. N counts the updates that raise a
+load, and U those that raise a job's load on the machine where it runs.
 """
 
 import math
@@ -19,7 +20,12 @@ from verichase.applications.base.claims import always, as_lemmas, at_step, each_
 from verichase.applications.base.history import History, Moment
 from verichase.applications.base.witness import OptimumBounds, cached
 from verichase.applications.dynamic_load_balancing import witness
-from verichase.applications.dynamic_load_balancing.blocks import Partition, normalised
+from verichase.applications.dynamic_load_balancing.blocks import (
+    Masses,
+    Partition,
+    Place,
+    normalised,
+)
 from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
 from verichase.applications.dynamic_load_balancing.rounding import ScheduleChoices, SlotScheme
 from verichase.applications.dynamic_load_balancing.witness import MIP_TOLERANCE
@@ -46,9 +52,14 @@ def K(n: int, delta: float) -> float:
     return 1620 * D(n, delta) / delta**2
 
 
+def rejection(tau: int) -> float:
+    """Bounds the probability that the random scheme rejects a job."""
+    return 3.5**tau / math.factorial(tau)
+
+
 def repair_rate(n: int, tau: int) -> float:
     """Bounds the expected recourse of placing rejected jobs, for each unit of movement of y."""
-    return K(n, 1) / 2 * (46 + 2 * tau) * 3.5**tau / math.factorial(tau)
+    return K(n, 1) / 2 * (46 + 2 * tau) * rejection(tau)
 
 
 def default_tau(n: int) -> int:
@@ -63,9 +74,26 @@ def _tau(history: Schedules) -> float:
 def _expected_recourse(history: Schedules) -> Reals:
     """An upper bound: the new draws, and what repairing the rejected jobs can add."""
     W, switches = witness.races(history)
-    rate = repair_rate(history.settings.n, int(history.constants["tau"]))
-    bound: Reals = switches + rate * W
+    n, tau = history.settings.n, int(history.constants["tau"])
+    displaced = rejection(tau) * witness.raised_loads(history, in_use=False)
+    moved = W + 2 * history.repriced_mass
+    bound: Reals = switches + repair_rate(n, tau) * moved + D(n, 1) * displaced
     return bound
+
+
+def _slot_charge(history: Schedules, delta: float) -> Reals:
+    """K C + D U: what changes of load add to the deterministic scheme's recourse.
+
+    A job whose load outgrows its slot needs one augmenting path, however little mass it has there.
+    """
+    n, displaced = history.settings.n, witness.raised_loads(history, in_use=True)
+    return K(n, delta) * history.repriced_mass + D(n, delta) * displaced
+
+
+def _race_charge(history: Schedules) -> float:
+    """2C + N/38,880: what they add to the random scheme's, in expectation and at the default τ."""
+    raised = witness.raised_loads(history, in_use=False)
+    return float(2 * history.repriced_mass.sum() + raised.sum() / (810 * 48))
 
 
 # That a run followed its scheme. The bounds on the recourse are too loose to show that. The races
@@ -94,6 +122,10 @@ def _follows_races(history: Schedules) -> Iterable[Comparison]:
     yield _moves_are_forced(history, "backup", 1 / 9)
 
 
+def _new_masses(jobs: Jobs, now: Moment) -> dict[int, Masses]:
+    return normalised(jobs, now.live, now.cost, now.x, now.entry.moved, now.entry.change)
+
+
 def _rejections_are_right(history: Schedules) -> Iterator[bool]:
     """A job runs where it drew, unless more than τ drew that block. The slots take the rest."""
     jobs, job, before = history.problem, history.problem.job.values.tolist(), set[int]()
@@ -101,16 +133,17 @@ def _rejections_are_right(history: Schedules) -> Iterator[bool]:
     repair = SlotScheme(jobs, gmpy2.mpq(1), ScheduleChoices())
     for now in history:
         solution, sample, _, backup = now.choice
-        blocks.update(changed := normalised(jobs, now.live, now.x, now.entry.moved))
-        if any(k not in blocks.y.get(job[k], ()) for k in sample):
+        blocks.update(changed := _new_masses(jobs, now))
+        places = {k: Place(k, now.cost[k]) for k in sample}
+        if any(place not in blocks.y.get(job[k], ()) for k, place in places.items()):
             yield False
             return
-        landed = {k: blocks.block_of(k) for k in sample}
+        landed = {k: blocks.block_of(place) for k, place in places.items()}
         jobs_in = Counter(landed.values())
         accepted = {k for k in sample if jobs_in[landed[k]] <= history.constants["tau"]}
         rejected = {job[k] for k in sample - accepted}
         affected = (before - rejected) | (rejected - before) | (rejected & changed.keys())
-        repair.update({j: blocks.y[j] if j in rejected else {} for j in sorted(affected)})
+        repair.update({j: blocks.y[j] if j in rejected else {} for j in sorted(affected)}, now.cost)
         before = rejected
         repaired = backup == set(repair.placed.values()) and now.entry.fell_back == bool(rejected)
         yield repaired and solution == accepted | backup
@@ -181,10 +214,10 @@ def section_4_3_body(history: Schedules) -> Iterator[Comparison]:
     point = shared.random_point(history)
 
     def is_body(now: Moment, rows: shared.ActiveRows) -> bool:
-        live = np.isin(job, list(now.live))
+        live = np.isin(job, list(now.live)) & (now.cost < np.inf)
         allowed = live & (now.cost <= now.entry.optimum)
         budget = history.settings.beta * now.entry.optimum
-        loads = np.bincount(machine, now.cost * point * allowed) / (budget or 1)
+        loads = np.bincount(machine, np.where(allowed, now.cost, 0) * point) / (budget or 1)
         placed = shared.same_rows(rows.covering, floats(np.bincount(job, point * live)))
         return placed and shared.same_rows(rows.packing, loads) and not allowed[rows.zeros].any()
 
@@ -211,6 +244,7 @@ theorem_4_5_valid = _in_section("theorem-4.5.valid", "ψᵗ gives each live job 
 )
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.5.slots",
     "Our deterministic scheme: ψᵗ is the matching of jobs to slots, and a job leaves a machine "
@@ -223,13 +257,14 @@ def theorem_4_5_slots(history: Schedules) -> Iterator[Comparison]:
     scheme = SlotScheme(jobs, exact(delta), ScheduleChoices())
 
     def is_as_replayed(now: Moment) -> bool:
-        scheme.update(normalised(jobs, now.live, now.x, now.entry.moved))
+        scheme.update(_new_masses(jobs, now), now.cost)
         return now.choice.solution == set(scheme.placed.values())
 
     yield always(history, is_as_replayed)
     yield _moves_are_forced(history, "solution", delta / 9)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.5.races",
     "Our random scheme, on every run: a job draws the least Eᵢⱼ / xᵢⱼ for the seed's exponential "
@@ -240,6 +275,7 @@ def theorem_4_5_races(history: Schedules) -> Iterator[Comparison]:
         yield from _follows_races(history)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.5",
     "(4.12), by our deterministic scheme: the makespan is at most (1 + 2δ/3) L + (1 + δ/3) P",
@@ -252,17 +288,20 @@ def theorem_4_5(history: Schedules) -> Iterator[Comparison]:
         yield each_step(history.series("value"), (1 + 2 * delta / 3) * L + (1 + delta / 3) * P)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.5.recourse",
-    "(4.11), by our deterministic scheme: Rec ≤ K Tot",
-    constant="K = 1620 (1 + ln n / ln(1 + δ/9)) / δ²",
+    "(4.11), by our deterministic scheme: Rec ≤ K (Tot + C) + D U",
+    constant="D = 1 + ln n / ln(1 + δ/9) and K = 1620 D / δ²",
 )
 def theorem_4_5_recourse(history: Schedules) -> Iterator[Comparison]:
     if not history.is_random:
-        factor = K(history.settings.n, history.settings.delta)
-        yield each_prefix(history.recourse(), factor * history.movement)
+        n, delta = history.settings.n, history.settings.delta
+        allowed = K(n, delta) * history.movement + _slot_charge(history, delta)
+        yield each_prefix(history.recourse(), allowed)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.5.random",
     "(4.14) with β, by our random scheme: on every run the makespan is at most "
@@ -275,10 +314,11 @@ def theorem_4_5_random(history: Schedules) -> Iterator[Comparison]:
         yield each_step(history.series("value"), _tau(history) * (P + 2 * L) + 3 * np.maximum(P, L))
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.5.random-recourse",
     "(4.13), by our random scheme: Rec is at most the new draws, whose mean is at most W ≤ 2 Tot, "
-    "plus the repairs; with the default τ, E Rec ≤ 4 Tot",
+    "plus the repairs; with the default τ, E Rec ≤ 4 Tot + 2C + N/38,880",
     constant="4",
 )
 def theorem_4_5_random_recourse(history: Schedules) -> Iterator[Comparison]:
@@ -291,11 +331,12 @@ def theorem_4_5_random_recourse(history: Schedules) -> Iterator[Comparison]:
     yield each_prefix(switches, W).by_construction()
     yield each_prefix(W, 2 * history.movement).by_construction()
     if not history.tuned and len(history):
-        expected = _expected_recourse(history).sum()
-        yield at_most(expected, 2 * W.sum()).by_construction()
-        yield at_most(expected, 4 * history.movement.sum())
+        expected, charge = _expected_recourse(history).sum(), _race_charge(history)
+        yield at_most(expected, 2 * W.sum() + charge).by_construction()
+        yield at_most(expected, 4 * history.movement.sum() + charge)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.6",
     "The makespan is at most (2 + ε) β OPTᵗ, or for the random scheme (6τ + 6) β OPTᵗ",
@@ -309,25 +350,28 @@ def corollary_4_6(history: Schedules) -> Iterator[Comparison]:
         yield each_step(history.series("value"), bound)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.6.recourse",
-    "Rec ≤ 2K Q OPT, or for the random scheme E Rec ≤ 8 Q OPT",
+    "Rec ≤ 2K Q OPT + K C + D U, or for the random scheme E Rec ≤ 8 Q OPT + 2C + N/38,880",
     constant="Q = Q(ε/4, r), or Q(1, r)",
 )
 def corollary_4_6_recourse(history: Schedules) -> Iterator[Comparison]:
     if not history.is_random:
         delta = history.settings.eps / 4
-        factor = 2 * K(history.settings.n, delta)
-        yield from shared.competitive(history, history.recourse().sum(), factor, delta)
+        factor, plus = 2 * K(history.settings.n, delta), _slot_charge(history, delta).sum()
+        yield from shared.competitive(history, history.recourse().sum(), factor, delta, plus)
     elif not history.tuned:
         yield from as_lemmas(_follows_races(history))
-        yield from shared.competitive(history, _expected_recourse(history).sum(), 8, 1)
+        expected = _expected_recourse(history).sum()
+        yield from shared.competitive(history, expected, 8, 1, _race_charge(history))
 
 
 # This is false as the paper prints it. docs/errata-applications.md has the repair.
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.6-as-printed", "Rec ≤ O(ε⁻⁵ log(1/ε) log n log(r/ε)) OPT, which is 0 at ε = 1"
 )

@@ -14,6 +14,9 @@ class ScheduleFollower(Follower[Jobs]):
         jobs = self.problem
         lazy = lazy.difference(jobs.coordinates(lead.change.departed).tolist())
         lazy |= lead.paper.intersection(jobs.coordinates(lead.change.arrived).tolist())
+        for k, _, load in lead.change.repriced:
+            if k in lazy and load == np.inf:  # that machine can no longer run the job
+                lazy = lazy - {k} | lead.paper.intersection(jobs.places[jobs.job.values[k]])
         while jobs.value(lazy) > lead.bound:
             lazy ^= self._best_move(lazy, lead.paper)
         return lazy

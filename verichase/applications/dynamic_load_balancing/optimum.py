@@ -53,7 +53,7 @@ class MakespanSolver(Solver[Jobs]):
             return Solved(optimum, scratch, x, relaxed.weights)
 
         # A new job cannot lower the optimum, and the last schedule often has room for it.
-        lower = max(relaxed.makespan, largest, 0 if change.departed else self._makespan)
+        lower = max(relaxed.makespan, largest, self._makespan if change.arrived else 0)
         kept = self._best.difference(jobs.coordinates(change.departed).tolist())
         extended = [kept | {k} for j in change.arrived for k in jobs.places[j]] or [kept]
         self._best = optimal_schedule(jobs, pairs, lower, min(*extended, scratch, key=jobs.value))

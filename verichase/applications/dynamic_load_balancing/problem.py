@@ -1,30 +1,34 @@
-"""The input of Section 4.3, and what makes a valid solution."""
+"""The input of Section 4.3."""
 
 import math
-from collections import Counter
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Iterator, Mapping, Set
 
 import numpy as np
 
-from verichase.applications.base.problem import Change, Id, Problem, identifier, prices
+from verichase.applications.base.judging import JudgedProblem
+from verichase.applications.base.problem import Change, Id, identifier, prices
 from verichase.core.arithmetic import Integers
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
-from verichase.formats.updates import Update
+from verichase.judge import Arguments, Item, ScheduleJudge
 
 NAME = "load-balancing"
 
 
-class Jobs(Problem):
-    """Jobs are the items. A coordinate is a job on one machine, and its cost is the load pᵢⱼ."""
+class Jobs(JudgedProblem):
+    """Jobs are the items. A coordinate is a job on one machine, and its cost is the load pᵢⱼ.
 
-    counted = "jobs"
+    A change of loads keeps the job's coordinates. While a machine cannot run the job, that load is
+    infinite.
+    """
+
+    counted, judge = "jobs", ScheduleJudge
 
     def __init__(self, n: int | None = None) -> None:
         super().__init__(n)
         self.jobs: dict[Id, int] = {}  # the number of each live job
         self.ids: list[Id] = []  # each job's id
-        self.places: list[range] = []  # each job's coordinates
+        self.places: list[list[int]] = []  # each job's coordinates
         self.machines: list[Id] = []
         self.job, self.machine = Buffer(np.intp), Buffer(np.intp)  # of each coordinate
         self._number: dict[Id, int] = {}
@@ -38,14 +42,18 @@ class Jobs(Problem):
         j = self.jobs[job] = len(self.ids)
         self.live.add(j)
         self.ids.append(job)
-        self.places.append(range(self.dimension, self.dimension + len(checked)))
+        self.places.append([])
         for machine, load in checked.items():
-            if self._number.setdefault(machine, len(self.machines)) == len(self.machines):
-                self.machines.append(machine)
-            self.job.append(j)
-            self.machine.append(self._number[machine])
-            self.cost.append(load)
+            self._add_place(j, machine, load)
         return Change(arrived=(j,))
+
+    def _add_place(self, j: int, machine: Id, load: float) -> None:
+        if self._number.setdefault(machine, len(self.machines)) == len(self.machines):
+            self.machines.append(machine)
+        self.places[j].append(self.dimension)
+        self.job.append(j)
+        self.machine.append(self._number[machine])
+        self.cost.append(load)
 
     def delete(self, job: Id) -> Change:
         if identifier(job, "a job") not in self.jobs:
@@ -54,12 +62,30 @@ class Jobs(Problem):
         self.live.remove(j)
         return Change(departed=(j,))
 
-    def change_loads(self, job: Id, loads: Mapping[Id, float]) -> list[Update]:
-        return [Update("delete", (job,)), Update("insert", (job, _checked_loads(job, loads)))]
+    def change_loads(self, job: Id, loads: Mapping[Id, float]) -> Change:
+        if identifier(job, "a job") not in self.jobs:
+            raise InputError(f"cannot change job {quoted(job)}: it is absent")
+        j, checked = self.jobs[job], _checked_loads(job, loads)
+        known = self._loads(j)
+        for machine in checked:
+            if machine not in known:
+                self._add_place(j, machine, math.inf)
+        repriced = []
+        for k, (machine, old) in zip(self.places[j], self._loads(j).items(), strict=True):
+            if (new := checked.get(machine, math.inf)) != old:
+                self.cost.values[k] = new
+                repriced.append((k, old, new))
+        return Change(repriced=tuple(repriced))
+
+    def _loads(self, j: int) -> dict[Id, float]:
+        machine, load = self.machine.values, self.cost.values
+        return {self.machines[machine[k]]: float(load[k]) for k in self.places[j]}
 
     def coordinates(self, jobs: Collection[int]) -> Integers:
-        """All the coordinates of these jobs, in increasing order."""
-        return np.array([k for j in sorted(jobs) for k in self.places[j]], dtype=np.intp)
+        """The coordinates of these jobs on the machines that can run them, job by job."""
+        every = np.array([k for j in sorted(jobs) for k in self.places[j]], dtype=np.intp)
+        allowed: Integers = every[self.cost.values[every] < math.inf]
+        return allowed
 
     def value(self, solution: Set[int]) -> float:
         """The makespan."""
@@ -70,6 +96,15 @@ class Jobs(Problem):
     def recourse(self, toggled: Collection[int]) -> int:
         """One for each job that arrives, leaves or moves."""
         return len(set(self.job.values[list(toggled)].tolist()))
+
+    def account(self, change: Change) -> dict[Item, float | None]:
+        loads = {k: float(self.cost.values[k]) for k in self.coordinates(change.arrived).tolist()}
+        loads |= dict.fromkeys(self.coordinates(change.departed).tolist(), math.inf)
+        loads |= {k: float(self.cost.values[k]) for k, _, _ in change.repriced}
+        return {self.named(k): load if load < math.inf else None for k, load in loads.items()}
+
+    def insertions(self) -> Iterator[tuple[str, Arguments]]:
+        return (("insert", (job, self._loads(j))) for job, j in self.jobs.items())
 
     def spelled(self, solution: Set[int]) -> dict[Id, Id]:
         job, machine = self.job.values, self.machine.values
@@ -84,12 +119,3 @@ def _checked_loads(job: Id, loads: Mapping[Id, float]) -> dict[Id, float]:
     if not checked:
         raise InputError(f"job {quoted(job)} has no machine that can run it")
     return checked
-
-
-def assignment_fault(jobs: Jobs, solution: Set[int]) -> str:
-    """What is wrong with the solution, if anything. It shares no code with the rounding."""
-    places = Counter(jobs.job.values[list(solution)].tolist())
-    for job, j in jobs.jobs.items():
-        if (count := places.pop(j, 0)) != 1:
-            return f"job {quoted(job)} is on {count} machines"
-    return f"job {quoted(jobs.ids[min(places)])} has left, but still runs" if places else ""

@@ -3,6 +3,8 @@
 Both round y, which is x scaled so that each job sums to 1. We call yᵢⱼ the mass of job j on machine
 i. Neither scheme reads OPTᵗ. Their guarantees are in terms of L, the largest fractional load of a
 machine, and P, the largest pᵢⱼ that has any mass.
+
+To both schemes, a change of pᵢⱼ is a movement of the mass yᵢⱼ from the old load to the new one.
 """
 
 import itertools
@@ -16,10 +18,10 @@ from itertools import accumulate
 import gmpy2
 import numpy as np
 
-from verichase.applications.base.parts import Choice, Choices, Rounding, Settings
+from verichase.applications.base.parts import BuiltInRounding, Choice, Choices, Settings
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_load_balancing import blocks
-from verichase.applications.dynamic_load_balancing.blocks import ZERO, JobBlock, Masses
+from verichase.applications.dynamic_load_balancing.blocks import ZERO, JobBlock, Masses, Place
 from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
 from verichase.core import validation
 from verichase.core.arithmetic import Integers, Rational, Reals, exact
@@ -60,7 +62,7 @@ class ScheduleChoices(Choices):
         )
 
 
-class SlotRounding(Rounding[Jobs]):
+class SlotRounding(BuiltInRounding[Jobs]):
     """Theorem 4.5(1): a matching of jobs to slots, which `SlotScheme` keeps.
 
     The makespan is at most (1 + 2δ/3) L + (1 + δ/3) P. The recourse is O(δ⁻³ log n) times the
@@ -72,11 +74,12 @@ class SlotRounding(Rounding[Jobs]):
         self.scheme = SlotScheme(jobs, exact(settings.delta), settings.variant)
 
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
-        self.scheme.update(blocks.normalised(self.problem, self.problem.live, x, moved))
+        jobs, p = self.problem, self.problem.cost.values
+        self.scheme.update(blocks.normalised(jobs, jobs.live, p, x, moved, change), p)
         return Choice(set(self.scheme.placed.values()))
 
 
-class RaceRounding(Rounding[Jobs]):
+class RaceRounding(BuiltInRounding[Jobs]):
     """Theorem 4.5(2): each job picks a machine at random, and crowded blocks reject their jobs.
 
     Each coordinate draws an exponential clock Eᵢⱼ, once. Job j picks the machine with the least
@@ -97,30 +100,31 @@ class RaceRounding(Rounding[Jobs]):
         self._random = settings.random()
         self._partition = blocks.Partition(jobs, B=gmpy2.mpq(1), eta=gmpy2.mpq(1, 2))
         self._repair = SlotScheme(jobs, gmpy2.mpq(1), choices)
-        self._picked: dict[int, int] = {}  # each live job's coordinate
+        self._picked: dict[int, Place] = {}  # by each live job
         self._rejected: set[int] = set()
 
     def step(self, change: Change, x: Reals, moved: Integers) -> Choice:
         drawn = self._random.exponential(size=len(x) - len(self.thresholds))
         E = self.thresholds = np.append(self.thresholds, drawn)
-        jobs, partition = self.problem, self._partition
-        changed = blocks.normalised(jobs, jobs.live, x, moved)
+        jobs, p, partition = self.problem, self.problem.cost.values, self._partition
+        changed = blocks.normalised(jobs, jobs.live, p, x, moved, change)
         partition.update(changed)
         for j, y in changed.items():
             self._picked.pop(j, None)
             if y:
-                _, self._picked[j] = min((E[k] / float(y[k]), k) for k in y)
+                _, self._picked[j] = min((E[at.coordinate] / float(y[at]), at) for at in y)
 
-        block_of = {j: partition.block_of(k) for j, k in self._picked.items()}
+        block_of = {j: partition.block_of(at) for j, at in self._picked.items()}
         jobs_in = Counter(block_of.values())
         rejected = {j for j, block in block_of.items() if jobs_in[block] > self._tau}
         affected = sorted((rejected ^ self._rejected) | (rejected & changed.keys()))
-        self._repair.update({j: partition.y[j] if j in rejected else {} for j in affected})
+        self._repair.update({j: partition.y[j] if j in rejected else {} for j in affected}, p)
         self._rejected, self.fell_back = rejected, bool(rejected)
 
-        accepted = {k for j, k in self._picked.items() if j not in rejected}
+        sample = {j: at.coordinate for j, at in self._picked.items()}
+        accepted = {k for j, k in sample.items() if j not in rejected}
         backup = set(self._repair.placed.values())
-        return Choice(accepted | backup, sample=set(self._picked.values()), backup=backup)
+        return Choice(accepted | backup, sample=set(sample.values()), backup=backup)
 
 
 @dataclass(eq=False)
@@ -150,17 +154,23 @@ class SlotScheme:
         self._snapshot: dict[int, Masses] = {}  # each job's masses when it got its cap
         self._slot_of: dict[int, Slot] = {}
 
-    def update(self, changed: Mapping[int, Masses]) -> None:
+    def update(self, changed: Mapping[int, Masses], load: Reals) -> None:
         """Take the new masses of some jobs, and give a slot to every job that then has none."""
         for i in self.partition.update(changed):
             self._renew_slots(i)
         for j, masses in changed.items():
             then = self._snapshot.get(j, {})
-            drift = sum(abs(masses.get(k, ZERO) - then.get(k, ZERO)) for k in masses | then)
+            drift = sum(abs(masses.get(at, ZERO) - then.get(at, ZERO)) for at in masses | then)
             if drift > 2 * self.e:
                 self._renew_cap(j, masses)
+            elif j in self._slot_of and load[self.placed[j]] > self._room(j):
+                self._slot_of.pop(j).job = None
         for j in sorted(self.cap.keys() - self._slot_of.keys()):
-            self._augment(j)
+            self._augment(j, load)
+
+    def _room(self, j: int) -> float:
+        """How far the load of job j may grow before the job must leave its slot."""
+        return min(self._slot_of[j].capacity, self.cap[j])
 
     def _renew_slots(self, i: int) -> None:
         """Give slots to the new blocks of machine i. The jobs in its old blocks lose theirs."""
@@ -189,14 +199,14 @@ class SlotScheme:
             del self._snapshot[j], self.cap[j]
             self.placed.pop(j, None)
             return
-        load, allowed = self._jobs.cost.values, self._choices.tail_mass(self.e)
-        falling = sorted(masses, key=lambda k: -load[k])
-        tails = list(accumulate(masses[k] for k in falling))
-        self._snapshot[j], self.cap[j] = masses, float(load[falling[bisect_right(tails, allowed)]])
+        falling = sorted(masses, key=lambda at: -at.load)
+        tails = list(accumulate(masses[at] for at in falling))
+        refused = bisect_right(tails, self._choices.tail_mass(self.e))
+        self._snapshot[j], self.cap[j] = masses, falling[refused].load
 
-    def _augment(self, start: int) -> None:
+    def _augment(self, start: int, load: Reals) -> None:
         """Find a slot by a shortest path. A job prefers its last machine, then a small load."""
-        load, machine = self._jobs.cost.values, self._jobs.machine.values
+        machine = self._jobs.machine.values
         searched: dict[int, int] = {}  # how many of a machine's slots have been reached
         wanted_by: dict[Slot, tuple[int, int]] = {}
         queue = [start]
@@ -212,7 +222,7 @@ class SlotScheme:
                         self._shift(slot, wanted_by)
                         return
                     queue.append(slot.job)
-        # Only a broken variant gets here. The validator then reports the job.
+        # Only a broken variant gets here. The judge then reports the job.
         self.placed.pop(start, None)
 
     def _shift(self, free: Slot, wanted_by: dict[Slot, tuple[int, int]]) -> None:

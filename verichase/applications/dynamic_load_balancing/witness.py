@@ -33,7 +33,8 @@ class _LiveJobs(NamedTuple):
 
 
 def _live(jobs: Jobs, now: Moment) -> _LiveJobs:
-    index = np.flatnonzero(np.isin(jobs.job.values, list(now.live)))
+    index = np.flatnonzero(np.isin(jobs.job.values, list(now.live)) & (now.cost < np.inf))
+    index = index[np.argsort(jobs.job.values[index], kind="stable")]
     job = np.unique(jobs.job.values[index], return_inverse=True)[1]
     return _LiveJobs(index, job, jobs.machine.values[index], now.cost[index])
 
@@ -142,10 +143,22 @@ def figures(history: History[Jobs]) -> FractionalFigures:
     job, machine, rows = history.problem.job.values, history.problem.machine.values, []
     for now in history:
         totals, live = np.bincount(job, now.x), list(now.live)
-        L = np.bincount(machine, now.cost * now.x).max()
+        L = np.bincount(machine, now.spent).max()
         P = now.cost[now.x > 0].max(initial=0)
         rows.append((L, P, totals[live].min(initial=1), np.delete(totals, live).sum()))
     return FractionalFigures(*as_columns(rows, 4))
+
+
+def raised_loads(history: History[Jobs], *, in_use: bool) -> Reals:
+    """1 for each update that raises a load, or with `in_use`, a job's load where it was running."""
+
+    def raises(now: Moment) -> bool:
+        raised = {k for k, old, new in now.entry.change.repriced if new > old}
+        if raised and in_use:
+            raised &= now.choice.solution ^ now.entry.toggled.solution
+        return bool(raised)
+
+    return np.array([raises(now) for now in history], dtype=float)
 
 
 def switch_probability(y: Reals, other: Reals) -> float:

@@ -12,6 +12,7 @@ from typing import Unpack
 from verichase.applications.base.application import ALPHA, Application, Option
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
+from verichase.applications.base.judging import judged_afresh
 from verichase.applications.base.online import Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
@@ -61,12 +62,13 @@ def _diagram(history: History[DynamicGraph], positions: Positions) -> Diagram | 
     return Diagram("The matching.", ordered, strokes, faint=True)
 
 
+_UPDATES = ("insert", "delete", "insert_vertex", "delete_vertex")
+
 _matching_application = partial(
     Application,
-    updates=("insert", "delete", "insert_vertex", "delete_vertex"),
     body=body.MatchingBody,
     feasible=body.make_feasible,
-    validator=problem.matching_fault,
+    validator=judged_afresh,
     follower=follower.MatchingFollower,
     variant=rounding.MatchingChoices,
     options=(ALPHA, Option("kappa", int, "Replace the κ of (C.1).", "K")),
@@ -80,7 +82,7 @@ WEIGHTED_MATCHING = _matching_application(
     name=problem.WEIGHTED,
     summary="Keep a heavy matching. Weights are read like a spanning tree's costs.",
     problem=problem.WeightedBipartiteGraph,
-    shorthands=["change_weight", "change_cost"],
+    updates=(*_UPDATES, "change_weight", "change_cost"),
     solver=optimum.WeightedMatchingSolver,
     roundings={"stabilizer": rounding.WeightedMatchingRounding},
     claims=claims_in(weighted_claims),
@@ -96,6 +98,7 @@ MATCHING = _matching_application(
     name=problem.NAME,
     summary="Keep a bipartite matching under updates (Section 4.2).",
     problem=problem.BipartiteGraph,
+    updates=_UPDATES,
     solver=optimum.MatchingSolver,
     roundings={"stabilizer": rounding.MatchingRounding},
     modes={"weighted": WEIGHTED_MATCHING},
@@ -159,7 +162,7 @@ class Matching(Online):
         self._loop.update("delete", left, right, *self._if_given(weight))
 
     def change_weight(self, left: Id, right: Id, weight: float) -> None:
-        """Two updates: a deletion, and then an insertion."""
+        """Give the oldest edge between these two another weight."""
         self._require_weights()
         self._loop.update("change_weight", left, right, weight)
 

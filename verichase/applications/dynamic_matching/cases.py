@@ -2,7 +2,14 @@
 
 from hypothesis import strategies as st
 
-from verichase.applications.base.cases import COSTS, VERTICES, Updates, sequences, short_cases
+from verichase.applications.base.cases import (
+    COSTS,
+    VERTICES,
+    Updates,
+    sequences,
+    short_cases,
+    with_changes,
+)
 
 
 @st.composite
@@ -18,12 +25,10 @@ def _bipartite_edges(draw: st.DrawFn, most: int) -> Updates:
 @st.composite
 def _weighted_edges(draw: st.DrawFn, most: int) -> Updates:
     ends = st.tuples(st.integers(1, 3), st.integers(1, 3))
-    updates = draw(sequences(ends, st.tuples(COSTS), most))
-    # Right after an insertion, that edge may get another weight, or a parallel one.
-    for _ in range(draw(st.integers(0, 2))):
-        k = draw(st.sampled_from([k for k, each in enumerate(updates) if each[0] == "insert"]))
-        action = draw(st.sampled_from(["change_weight", "insert"]))
-        updates.insert(k + 1, [action, *updates[k][1:3], draw(COSTS)])
+    edges = sequences(ends, st.tuples(COSTS), most)
+    # An edge may get a parallel one, and another weight.
+    edges = edges | with_changes(edges, "insert", COSTS)
+    updates = draw(with_changes(edges, "change_weight", COSTS))
     if draw(st.integers(0, 3)) == 3:
         # The keys of a JSON object are text, so these neighbours are new.
         weights = draw(st.dictionaries(VERTICES.map(str), COSTS, max_size=3))

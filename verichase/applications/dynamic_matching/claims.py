@@ -122,7 +122,7 @@ def section_4_2_body(history: Matchings) -> Iterator[Comparison]:
 def section_4_2(history: Matchings) -> Iterator[Comparison]:
     settings = history.settings
     yield always(history, shared.is_zero_on_absent_edges)
-    yield each_step(witness.sample_statistics(history).degree, 1).by_construction()
+    yield each_step(witness.largest_degree(history), 1).by_construction()
     if history.analysis:
         target = settings.beta * history.series("optimum") / (1 + settings.delta)
         yield each_step(target, history.fractional_cost)
@@ -133,6 +133,7 @@ theorem_4_3_valid = _in_section("theorem-4.3.valid", "Mᵗ is a matching of the 
 )
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-C.1.sample",
     "On every run, Fᵗ has a copy of e for each of the seed's uniform χₑ,ᵢ < xₑ; Hᵗ is Fᵗ if Γᵗ "
@@ -144,6 +145,7 @@ def lemma_c_1_sample(history: Matchings) -> Iterator[Comparison]:
     yield from constants_are_printed(history)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "claim-C.3",
     "Pr[Γᵗ fails] ≤ n exp(−δ²κ/3), which with the printed κ is at most n^(−α−3)",
@@ -156,6 +158,7 @@ def claim_c_3(history: Matchings) -> Comparison:
     return shared.probability_at_most(witness.failure_probability(history, ceiling), ceiling)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "claim-C.4",
     "E Obj(zᵗ) = |xᵗ| / (1 + δ), and with the printed κ, conditioning on Γᵗ loses at most n^(−α−1)",
@@ -173,6 +176,7 @@ def claim_c_4(history: Matchings) -> Iterator[Comparison]:
         )
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-C.1",
     "Hᵗ ⊆ Gᵗ has μ(Hᵗ) ≥ μ(Fᵗ), and E μ(Fᵗ) ≥ (1 − 1/√κ) |xᵗ|",
@@ -187,6 +191,7 @@ def lemma_c_1(history: Matchings) -> Iterator[Comparison]:
     yield each_step((1 - loss) * size, witness.sample_statistics(history).matching, size=size)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-C.1.recourse",
     "Rec(H) ≤ Rec(F) + n² for each failure of Γ, and E Rec(F) ≤ κ Tot",
@@ -199,6 +204,7 @@ def lemma_c_1_recourse(history: Matchings) -> Iterator[Comparison]:
     yield each_prefix(expected, kappa(history) * history.movement)
 
 
+@shared.of_built_in_rounding
 @_in_appendix("lemma-C.2", "Mᵗ ⊆ Hᵗ has |Mᵗ| ≥ k/(k + 1) · μ(Hᵗ)", constant="k = ⌈2/δ⌉")
 def lemma_c_2(history: Matchings) -> Iterator[Comparison]:
     k = _k(history)
@@ -206,6 +212,7 @@ def lemma_c_2(history: Matchings) -> Iterator[Comparison]:
     yield each_step(k / (k + 1) * witness.mu(history).of_H, history.series("value"))
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-C.2.paths",
     "Hᵗ has no augmenting path of at most 2k − 1 edges, and M changes only by such paths and by "
@@ -233,6 +240,7 @@ def lemma_c_2_paths(history: Matchings) -> Iterator[Comparison]:
     yield each_step(history.recourse(), [allowed(now) for now in history]).by_construction()
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-C.2.recourse",
     "An insertion into H changes at most 2k − 1 edges of M and a deletion 4k − 1; "
@@ -247,6 +255,7 @@ def lemma_c_2_recourse(history: Matchings) -> Iterator[Comparison]:
     yield each_prefix(recourse, (2 * k - 1) * added + removed)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.3",
     "(4.5): by Lemmas C.1 and C.2, E |Mᵗ| ≥ (1 − δ) |xᵗ| with the printed κ",
@@ -260,6 +269,7 @@ def theorem_4_3(history: Matchings) -> Iterator[Comparison]:
         yield each_step((1 - history.settings.delta) * size, _expected_size(history), size=size)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.3.recourse",
     "(4.4): by Lemmas C.1 and C.2, E Rec(M) ≤ (2k − 1) (κ Tot + T n^(−α−1)) with the printed κ",
@@ -274,6 +284,7 @@ def theorem_4_3_recourse(history: Matchings) -> Iterator[Comparison]:
         yield each_prefix(witness.expected_stabilizer_recourse(history), allowed)
 
 
+@shared.of_built_in_rounding
 @_in_section("corollary-4.4", "By Theorem 4.3, E |Mᵗ| ≥ (1 − ε) β OPTᵗ", constant="δ = ε/2")
 def corollary_4_4(history: Matchings) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
@@ -283,6 +294,7 @@ def corollary_4_4(history: Matchings) -> Iterator[Comparison]:
         yield each_step(target, _expected_size(history))
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.4.recourse",
     "By Theorem 4.3, E Rec(M) ≤ (2k − 1) (2κ Q OPT + T n^(−α−1))",
@@ -296,6 +308,7 @@ def corollary_4_4_recourse(history: Matchings) -> Iterator[Comparison]:
         yield from shared.competitive(history, recourse, 2 * kappa(history), delta, plus)
 
 
+@shared.of_built_in_rounding
 @claim(
     "matching.lazy.mean",
     "|Lᵗ| ≥ β |Mᵗ| for the lazy matching, so by Corollary 4.4, E |Lᵗ| ≥ (1 − ε) β² OPTᵗ",
@@ -319,6 +332,7 @@ class OneAugmentation(MatchingChoices):
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_appendix("eq-C.9-as-printed", "If Gᵗ has an edge, then n^(−α−1) ≤ δ |xᵗ|")
 def eq_c_9_as_printed(history: Matchings) -> Comparison:
     """A point of (4.3) is not 0 where the graph has an edge, since β > 0."""
@@ -327,6 +341,7 @@ def eq_c_9_as_printed(history: Matchings) -> Comparison:
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-C.2-as-printed",
     "One augmentation after an update of H leaves no short augmenting path (here: of one edge)",
@@ -336,7 +351,7 @@ def lemma_c_2_as_printed(history: Matchings) -> Comparison:
     printed = ShortPathMatching(graph, 1, OneAugmentation())
 
     def is_maximal(now: Moment) -> bool:
-        printed.follow(now.choice.stabilizer)
+        printed.follow(now.choice.stabilizer, now.cost)
         matched = {v for e in printed.matching for v in graph.ends(e)}
         return not any(matched.isdisjoint(graph.ends(e)) for e in now.choice.stabilizer)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Set
 from heapq import heappop, heappush
 
 import gmpy2
@@ -40,8 +41,9 @@ class WeightedMatchingSolver(Solver[DynamicGraph]):
 
     def solve(self, change: Change) -> Solved:
         """The weight is rounded down, so that the matching lies in the body even with β = 1."""
-        heaviest = self._heaviest
-        heaviest.update(change.arrived, change.departed)
+        heaviest, w = self._heaviest, self.problem.cost.values
+        heaviest.update(change.arrived, change.departed, w)
+        heaviest.reprice((e for e, _, _ in change.repriced), w)
         optimum = float(heaviest.weight)
         if exact(optimum) > heaviest.weight:
             optimum = math.nextafter(optimum, 0)
@@ -68,6 +70,12 @@ class HungarianMethod(Subgraph):
         self.matching: set[int] = set()
         self.weight: Rational = _ZERO  # w(M)
 
+    def follow(self, edges: Set[int], cost: Reals) -> None:
+        """Make the subgraph this set of edges, at these weights."""
+        super().follow(edges, cost)
+        listed = np.fromiter(self._cost, np.intp, len(self._cost))
+        self.reprice(listed[cost[listed] != list(self._cost.values())].tolist(), cost)
+
     def witness(self) -> tuple[Reals, Reals]:
         """M as a number for each edge, and y as one for each vertex."""
         x, y = np.zeros(self._graph.dimension), np.zeros(len(self._graph.vertices))
@@ -77,7 +85,7 @@ class HungarianMethod(Subgraph):
 
     def _insert(self, e: int, u: int, v: int) -> None:
         u, v = sorted((u, v), key=self._matched_by.__contains__)  # a free end first
-        self._w[e] = exact(float(self._graph.cost.values[e]))
+        self._w[e] = exact(self._cost[e])
         self._across[u][e], self._across[v][e] = v, u
         if self._y[u] + self._y[v] < self._w[e]:
             self._y[u] = self._w[e] - self._y[v]

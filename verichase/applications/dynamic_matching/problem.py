@@ -1,14 +1,11 @@
-"""The input of Section 4.2, with weights or without, and what makes a valid solution."""
+"""The input of Section 4.2, with weights or without."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping
 
-import numpy as np
-
-from verichase.applications.base.graph import DynamicGraph, absent_edge, vertex
+from verichase.applications.base.graph import DynamicGraph, vertex
 from verichase.applications.base.problem import Change, Id, identifiers, price, prices
-from verichase.core.errors import quoted, unknown
-from verichase.formats.updates import Update
+from verichase.core.errors import unknown
+from verichase.judge import MatchingJudge
 
 NAME, WEIGHTED = "matching", "weighted-matching"
 
@@ -17,6 +14,8 @@ SIDES = ("left", "right")
 
 class BipartiteGraph(DynamicGraph):
     """Tails are on the left and heads on the right. A vertex is a side together with an id."""
+
+    judge = MatchingJudge
 
     def insert(self, left: Id, right: Id) -> Change:
         return self._add([(_on("left", left), _on("right", right), 1)])
@@ -46,6 +45,8 @@ class BipartiteGraph(DynamicGraph):
 class WeightedBipartiteGraph(BipartiteGraph):
     """The weight of an edge is the cost of its coordinate."""
 
+    judge = MatchingJudge
+
     def insert(self, left: Id, right: Id, weight: float = 1) -> Change:
         return self._add([(_on("left", left), _on("right", right), price(weight, "the weight"))])
 
@@ -53,9 +54,8 @@ class WeightedBipartiteGraph(BipartiteGraph):
         weight = None if weight is None else price(weight, "the weight")
         return self._remove(_on("left", left), _on("right", right), weight)
 
-    def change_weight(self, left: Id, right: Id, weight: float) -> list[Update]:
-        inserted = (left, right, price(weight, "the weight"))
-        return [Update("delete", (left, right)), Update("insert", inserted)]
+    def change_weight(self, left: Id, right: Id, weight: float) -> Change:
+        return self._reprice(_on("left", left), _on("right", right), price(weight, "the weight"))
 
     change_cost = change_weight  # as a spanning tree's updates call it
 
@@ -80,15 +80,3 @@ def _on(side: str, id: Id) -> Id:
     if side not in SIDES:
         raise unknown("side", side, SIDES)
     return side, vertex(id)
-
-
-def matching_fault(graph: DynamicGraph, solution: Set[int]) -> str:
-    """What is wrong with the solution, if anything. It shares no code with the rounding."""
-    if fault := absent_edge(graph, solution):
-        return fault
-    edges = np.fromiter(solution, np.intp)
-    ends = graph.tail.values[edges].tolist() + graph.head.values[edges].tolist()
-    if len(set(ends)) < len(ends):
-        ((v, count),) = Counter(ends).most_common(1)
-        return f"vertex {quoted(graph.vertices[v])} is matched {count} times"
-    return ""

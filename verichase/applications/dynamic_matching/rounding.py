@@ -13,7 +13,7 @@ from collections.abc import Iterable, Set
 import numpy as np
 
 from verichase.applications.base.graph import DynamicGraph, Subgraph
-from verichase.applications.base.parts import Choice, Rounding, Settings, StabilizerChoices
+from verichase.applications.base.parts import BuiltInRounding, Choice, Settings, StabilizerChoices
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_matching.optimum import HungarianMethod, maximum_live_matching
 from verichase.applications.dynamic_matching.problem import NAME, WEIGHTED
@@ -56,7 +56,7 @@ class MatchingChoices(StabilizerChoices):
         return 1 - delta
 
 
-class StabilizerRounding(Rounding[DynamicGraph]):
+class StabilizerRounding(BuiltInRounding[DynamicGraph]):
     """Lemma C.1: a subgraph Hᵗ that changes little, and holds a matching nearly as large as xᵗ.
 
     Each edge e draws κ uniform thresholds χₑ,ᵢ, once. The sample Fᵗ has a copy of e for each
@@ -108,7 +108,7 @@ class MatchingRounding(StabilizerRounding):
         return maximum_live_matching(self.problem)
 
     def _matching_in(self, H: Set[int]) -> Set[int]:
-        self._in_H.follow(H)
+        self._in_H.follow(H, self.problem.cost.values)
         return self._in_H.matching
 
 
@@ -185,7 +185,7 @@ class WeightedMatchingRounding(StabilizerRounding):
     """Our own scheme for weights, inside Lemma C.1's stabilizer. E w(Mᵗ) ≥ (1 − δ)(1 − δ/16) w·xᵗ.
 
     The matching M loses the edges that leave H. When it weighs less than 1 − δ times a heaviest
-    matching of H, it is replaced by that.
+    matching of H, it is replaced by that. A change of weight has no other effect on M.
     """
 
     def __init__(self, graph: DynamicGraph, settings: Settings, kappa: int | None = None) -> None:
@@ -195,11 +195,11 @@ class WeightedMatchingRounding(StabilizerRounding):
         self._M: set[int] = set()
 
     def _optimal(self) -> set[int]:
-        self._in_G.follow(self.problem.live)
+        self._in_G.follow(self.problem.live, self.problem.cost.values)
         return set(self._in_G.matching)
 
     def _matching_in(self, H: Set[int]) -> Set[int]:
-        self._in_H.follow(H)
+        self._in_H.follow(H, self.problem.cost.values)
         self._M &= H
         if self.problem.value(self._M) < self._level * float(self._in_H.weight):
             self._M = set(self._in_H.matching)

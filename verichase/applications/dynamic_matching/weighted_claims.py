@@ -34,18 +34,20 @@ def _follows_thresholds(history: Matchings) -> Iterable[Comparison]:
     def is_heaviest(now: Moment) -> bool:
         stabilizer = now.choice.stabilizer
         is_matching = len({v for e in stabilizer for v in graph.ends(e)}) == 2 * len(stabilizer)
-        return is_matching and in_G.of(now.live).confirms(graph.value(stabilizer), WEIGHT_TOLERANCE)
+        weight = now.cost[list(stabilizer)].sum()
+        return is_matching and in_G.of(now.live, now.cost).confirms(weight, WEIGHT_TOLERANCE)
 
     return unweighted.follows_thresholds_with(history, is_heaviest)
 
 
 def _W(history: Matchings) -> Reals:
     """W after each update."""
-    weight, so_far = history.last_cost, history.series("dimension").astype(int)
-    largest = np.maximum.accumulate(np.append(0, weight))
-    least = np.minimum.accumulate(np.append(np.inf, np.where(weight > 0, weight, np.inf)))
-    spread: Reals = np.maximum(largest / least, 1)[so_far]
-    return spread
+    largest, least, spread = 0.0, np.inf, []
+    for now in history:
+        new = now.cost[[*now.entry.change.arrived, *now.repriced]]
+        largest, least = new.max(initial=largest), new[new > 0].min(initial=least)
+        spread.append(max(largest / least, 1))
+    return np.array(spread)
 
 
 @_stated(
@@ -78,6 +80,7 @@ weighted_valid = _stated("weighted-matching.valid", "Mᵗ is a matching of the l
 )
 
 
+@shared.of_built_in_rounding
 @_stated(
     "weighted-matching.sample",
     "On every run, Fᵗ has a copy of e for each of the seed's uniform χₑ,ᵢ < xₑ; Hᵗ is Fᵗ if Γᵗ "
@@ -89,6 +92,7 @@ def weighted_sample(history: Matchings) -> Iterator[Comparison]:
     yield from unweighted.constants_are_printed(history)
 
 
+@shared.of_built_in_rounding
 @_stated(
     "weighted-matching.stabilizer",
     "E μ_w(Hᵗ) ≥ E μ_w(Fᵗ) ≥ (1 − 1/√κ − 2/κ) w·xᵗ",
@@ -101,6 +105,7 @@ def weighted_stabilizer(history: Matchings) -> Iterator[Comparison]:
     yield each_step((1 - loss) * weight, witness.expected_weight(history), size=weight)
 
 
+@shared.of_built_in_rounding
 @_stated(
     "weighted-matching.heavy",
     "Mᵗ ⊆ Hᵗ has w(Mᵗ) ≥ (1 − δ) μ_w(Hᵗ). M only loses the edges that H loses, until its "
@@ -115,27 +120,32 @@ def weighted_heavy(history: Matchings) -> Iterator[Comparison]:
 
     def is_kept_or_replaced(now: Moment) -> bool:
         kept = (now.choice.solution ^ now.entry.toggled.solution) & now.choice.stabilizer
-        is_below_level = history.problem.value(kept) <= level * low[now.t] * (1 + WEIGHT_TOLERANCE)
+        is_below_level = now.cost[list(kept)].sum() <= level * low[now.t] * (1 + WEIGHT_TOLERANCE)
         is_heaviest = high[now.t] <= weight[now.t] * (1 + WEIGHT_TOLERANCE)
         return bool(now.choice.solution == kept or (is_below_level and is_heaviest))
 
     yield always(history, is_kept_or_replaced)
 
 
+@shared.of_built_in_rounding
 @_stated(
     "weighted-matching.recourse",
-    "Rec(M) ≤ (1 + 2W/δ) Rec(H), where W is the largest weight over the least positive one",
+    "Rec(M) ≤ (1 + 2W/δ) Upd(H), where W is the largest weight over the least positive one",
     constant="1 + 2W/δ",
 )
 def weighted_recourse(history: Matchings) -> Comparison:
     """An update of H widens the gap μ_w(H) − w(M) by at most the largest weight.
 
     Replacing M closes a gap of δ μ_w(H), and changes at most 2 μ_w(H) / (the least weight) edges.
+    The 1 pays for an edge of M that leaves H, or whose weight falls to 0.
     """
     factor = 1 + 2 * _W(history) / history.settings.delta
-    return each_step(history.recourse().cumsum(), factor * history.recourse("stabilizer").cumsum())
+    return each_step(
+        history.recourse().cumsum(), factor * history.updates_of("stabilizer").cumsum()
+    )
 
 
+@shared.of_built_in_rounding
 @_stated(
     "weighted-matching.approximation",
     "E w(Mᵗ) ≥ (1 − ε) β OPTᵗ with the printed κ",
@@ -150,9 +160,10 @@ def weighted_approximation(history: Matchings) -> Iterator[Comparison]:
         yield each_step(target, (1 - settings.delta) * witness.expected_weight(history))
 
 
+@shared.of_built_in_rounding
 @_stated(
     "weighted-matching.competitive",
-    "E Rec(M) ≤ (1 + 2W/δ) (2κ Q OPT + T n^(−α−1)) with the printed κ",
+    "E Rec(M) ≤ (1 + 2W/δ) (2κ Q OPT + κ C + T n^(−α−1)) with the printed κ",
     constant="Q = Q(ε/3, d)",
 )
 def weighted_competitive(history: Matchings) -> Iterator[Comparison]:
@@ -162,11 +173,13 @@ def weighted_competitive(history: Matchings) -> Iterator[Comparison]:
         yield from weighted_recourse.as_lemma(history)
         recourse_of_H = witness.expected_stabilizer_recourse(history)
         kappa, rare = unweighted.kappa(history), history.inverse_power(1)
-        yield each_prefix(recourse_of_H, kappa * history.movement + rare).as_lemma()
-        delta, plus = history.settings.eps / 3, len(history) * rare
+        charged = kappa * history.repriced_mass + rare
+        yield each_prefix(recourse_of_H, kappa * history.movement + charged).as_lemma()
+        delta, plus = history.settings.eps / 3, charged.sum()
         yield from shared.competitive(history, recourse_of_H.sum(), 2 * kappa, delta, plus)
 
 
+@shared.of_built_in_rounding
 @claim(
     "weighted-matching.lazy.mean",
     "w(Lᵗ) ≥ β w(Mᵗ) for the lazy matching, so E w(Lᵗ) ≥ (1 − ε) β² OPTᵗ with the printed κ",

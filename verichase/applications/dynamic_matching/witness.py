@@ -93,14 +93,16 @@ def mu(history: History[DynamicGraph]) -> MatchingSizes:
 # μ_w, bounded by weak duality
 
 
-def _by_duality(graph: DynamicGraph, edges: Set[int], x: Reals, y: Reals) -> OptimumBounds:
+def _by_duality(
+    graph: DynamicGraph, edges: Set[int], cost: Reals, x: Reals, y: Reals
+) -> OptimumBounds:
     """A lower and an upper bound on μ_w, from any x ≥ 0 and y ≥ 0.
 
     Scaled until no vertex has more than 1, x weighs at most μ_w, since the graph is bipartite.
     Raised until yᵤ + yᵥ ≥ wₑ on every edge, y sums to at least μ_w.
     """
     listed = np.fromiter(edges, np.intp)
-    tail, head, w = (each.values[listed] for each in (graph.tail, graph.head, graph.cost))
+    tail, head, w = graph.tail.values[listed], graph.head.values[listed], cost[listed]
     fullest = np.bincount(np.append(tail, head), np.tile(x[listed], 2)).max(initial=1)
     raised = np.zeros(len(y))
     np.maximum.at(raised, tail, w - y[tail] - y[head])
@@ -113,24 +115,25 @@ class HeaviestMatchingBounds:
     def __init__(self, graph: DynamicGraph) -> None:
         self._graph, self._proposer = graph, HungarianMethod(graph)
 
-    def of(self, edges: Set[int]) -> OptimumBounds:
-        self._proposer.follow(edges)
-        return _by_duality(self._graph, edges, *self._proposer.witness())
+    def of(self, edges: Set[int], cost: Reals) -> OptimumBounds:
+        self._proposer.follow(edges, cost)
+        return _by_duality(self._graph, edges, cost, *self._proposer.witness())
 
 
 @cached
 def mu_w_of_H(history: History[DynamicGraph]) -> Reals:
     """At each update, a lower and an upper bound on μ_w(Hᵗ), as two rows."""
     in_H = HeaviestMatchingBounds(history.problem)
-    return as_columns([in_H.of(now.choice.stabilizer) for now in history], 2)
+    return as_columns([in_H.of(now.choice.stabilizer, now.cost) for now in history], 2)
 
 
 def proved_optima(history: History[DynamicGraph]) -> Iterator[OptimumBounds]:
     """Bounds on each OPTᵗ from the solver's witness, or if that is too weak, from a new solve."""
     graph, afresh = history.problem, HeaviestMatchingBounds(history.problem)
     for now, x, y in history.witnesses(len(graph.vertices)):
-        proved, stated = _by_duality(graph, now.live, x, y), now.entry.optimum
-        yield proved if proved.confirms(stated, WEIGHT_TOLERANCE) else afresh.of(now.live)
+        proved, stated = _by_duality(graph, now.live, now.cost, x, y), now.entry.optimum
+        is_enough = proved.confirms(stated, WEIGHT_TOLERANCE)
+        yield proved if is_enough else afresh.of(now.live, now.cost)
 
 
 # The thresholds of Lemma C.1
@@ -184,10 +187,9 @@ class RedrawnThresholds:
 class SampleStatistics(NamedTuple):
     """Figures of Lemma C.1's sample, with one number for each update."""
 
-    degree: Reals  # the largest sum of x at a vertex
     failure: Reals  # an upper bound on Pr[Γ fails], by Chernoff's bound at each vertex
     matching: Reals  # a lower bound on the expected size μ(F) of a maximum matching in F
-    sample_recourse: Reals  # E |Fᵗ ⊕ Fᵗ⁻¹|, counting edges and not copies
+    sample_recourse: Reals  # E Upd(F), counting edges and not copies
 
 
 def by_vertex(graph: DynamicGraph, edges: Integers, values: Reals) -> Reals:
@@ -195,6 +197,12 @@ def by_vertex(graph: DynamicGraph, edges: Integers, values: Reals) -> Reals:
     size = len(graph.vertices)
     sums = (np.bincount(end.values[edges], values, size) for end in (graph.tail, graph.head))
     return np.add(*sums, dtype=float)
+
+
+def largest_degree(history: History[DynamicGraph]) -> Reals:
+    """At each update, the largest sum of x at a vertex."""
+    supports = ((np.flatnonzero(now.x != 0), now.x) for now in history)
+    return np.array([by_vertex(history.problem, e, x[e]).max(initial=0) for e, x in supports])
 
 
 def expected_excess(
@@ -226,8 +234,11 @@ def sample_statistics(history: History[DynamicGraph]) -> SampleStatistics:
         excess = expected_excess(history.problem, edges, now.x[edges], kappa, beyond=kappa)
         matching = now.x.sum() - excess.sum() / kappa
         p, before = (_sampling_probability(x[moved], kappa) for x in (now.x, now.before))
-        rows.append((degree.max(initial=0), min(failure, 1), matching, np.abs(p - before).sum()))
-    return SampleStatistics(*as_columns(rows, 4))
+        kept = _sampling_probability(
+            np.minimum(now.x[now.repriced], now.before[now.repriced]), kappa
+        )
+        rows.append((min(failure, 1), matching, np.abs(p - before).sum() + kept.sum()))
+    return SampleStatistics(*as_columns(rows, 3))
 
 
 def _sampling_probability(x: Reals, kappa: float) -> Reals:
@@ -262,7 +273,7 @@ def overflow_probability(x: Reals, kappa: int, capacity: float) -> float:
 
 
 def expected_stabilizer_recourse(history: History[DynamicGraph]) -> Reals:
-    """Summed up to any update, an upper bound on the expected recourse of H."""
+    """Summed up to any update, an upper bound on the expectation of Upd(H)."""
     statistics = sample_statistics(history)
     return statistics.sample_recourse + switching_cost(history) * statistics.failure
 

@@ -12,6 +12,7 @@ from pkgutil import resolve_name
 from typing import Any, Unpack
 
 from verichase.applications.base.application import ALPHA, Application
+from verichase.applications.base.judging import judged_afresh
 from verichase.applications.base.online import Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id, prices
@@ -42,7 +43,7 @@ SET_COVER = Application(
     body=body.CoverBody,
     feasible=body.make_feasible,
     roundings={"threshold": rounding.ThresholdRounding, "random": rounding.ExponentialRounding},
-    validator=problem.cover_fault,
+    validator=judged_afresh,
     follower=follower.CoverFollower,
     variant=rounding.CoverChoices,
     options=[ALPHA],

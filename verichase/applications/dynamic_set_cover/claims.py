@@ -113,6 +113,7 @@ theorem_4_1_valid = _in_section("theorem-4.1.valid", "Sᵗ covers every element"
 )
 
 
+@shared.of_built_in_rounding
 @_in_section("theorem-4.1", "Threshold rounding: c(Sᵗ) ≤ 2f c·xᵗ", constant="2f")
 def theorem_4_1(history: Covers) -> Iterator[Comparison]:
     if not history.is_random:
@@ -120,6 +121,7 @@ def theorem_4_1(history: Covers) -> Iterator[Comparison]:
         yield each_step(history.series("value"), factor * history.fractional_cost)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.1.recourse",
     "Threshold rounding: the recourse is at most 2f times the movement of x",
@@ -130,6 +132,7 @@ def theorem_4_1_recourse(history: Covers) -> Iterator[Comparison]:
         yield each_prefix(history.recourse(), 2 * _f(history) * history.movement)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "appendix-B.thresholds",
     "Threshold rounding: {i : xᵢ ≥ 1/f} ⊆ Sᵗ ⊆ {i : xᵢ ≥ 1/2f}, and no set is bought or sold "
@@ -154,6 +157,7 @@ def appendix_b_thresholds(history: Covers) -> Iterator[Comparison]:
         yield always(history, changes_only_outside)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "appendix-B.clocks",
     "On every run, Rᵗ = {i : xᵢ ≥ χᵢ} for the exponential χᵢ of the seed, and Sᵗ is Rᵗ with a "
@@ -166,6 +170,7 @@ def appendix_b_clocks(history: Covers) -> Iterator[Comparison]:
         yield equal(history.constants["lambda"], _lambda(history))
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "appendix-B.sample",
     "E c(Rᵗ) ≤ λ c·xᵗ and E |Rᵗ ⊕ Rᵗ⁻¹| ≤ λ ‖xᵗ − xᵗ⁻¹‖₁",
@@ -178,6 +183,7 @@ def appendix_b_sample(history: Covers) -> Iterator[Comparison]:
         yield each_step(expected.sample_recourse, rate * history.movement, size=1)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "appendix-B.miss", "Rᵗ misses an element with probability at most n^(−α)", constant="n^(−α)"
 )
@@ -188,6 +194,7 @@ def appendix_b_miss(history: Covers) -> Iterator[Comparison]:
         yield each_step(_lambda(history), exponent)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "appendix-B.backup",
     "Sᵗ is Rᵗ and a cheapest set for each element that Rᵗ misses, which costs at most c·xᵗ",
@@ -200,6 +207,7 @@ def appendix_b_backup(history: Covers) -> Iterator[Comparison]:
     yield each_step(np.array(most_expensive), history.fractional_cost)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.1.random",
     "(4.2): E c(Rᵗ) + Σᵤ Pr[u is missed] c(S(u)), which bounds E c(Sᵗ), is at most "
@@ -213,6 +221,7 @@ def theorem_4_1_random(history: Covers) -> Iterator[Comparison]:
         yield each_step(witness.expectations(history).cost, bound)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.1.random-recourse",
     "(4.1) repaired: the expected changes of R and of the missed elements, which bound E Rec, are "
@@ -226,10 +235,11 @@ def theorem_4_1_random_recourse(history: Covers) -> Iterator[Comparison]:
     recourse, moved = witness.expectations(history).recourse, _lambda(history) * history.movement
     misses = history.settings.n * history.inverse_power()
     yield each_prefix(recourse, moved + 2 * misses)
-    if not any(entry.change.repriced for entry in history.entries):
+    if not history.has_repricing:
         yield each_prefix(recourse, (1 + misses) * moved + history.inverse_power())
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.2",
     "c(Sᵗ) ≤ 2f (1 + ε) β OPTᵗ, or in expectation (λ + n^(1−α)) (1 + ε) β OPTᵗ",
@@ -247,6 +257,7 @@ def corollary_4_2(history: Covers) -> Iterator[Comparison]:
         yield each_step(history.series("value"), 2 * _f(history) * budget)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.2.recourse",
     "Rec ≤ 4f Q OPT, or in expectation 2λ Q OPT + 2T n^(1−α)",
@@ -284,6 +295,7 @@ def lazy_subset(history: Covers) -> Comparison:
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_section("eq-4.2-as-printed", "E c(Sᵗ) ≤ O(α log n) c·xᵗ, which is 0 at n = 1")
 def eq_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
     """No cover of one element is cheaper than its cheapest set, so that bounds the mean."""
@@ -294,6 +306,7 @@ def eq_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_section("corollary-4.2-as-printed", "Rec ≤ O(f log f) OPT, which is 0 at f = 1")
 def corollary_4_2_as_printed(history: Covers) -> Iterator[Comparison]:
     by_threshold = history.settings.rounding == "threshold"

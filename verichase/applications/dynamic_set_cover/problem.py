@@ -1,12 +1,11 @@
-"""The input of Section 4.1, and what makes a valid solution."""
+"""The input of Section 4.1."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 
+from verichase.applications.base.judging import JudgedProblem
 from verichase.applications.base.problem import (
     Change,
     Id,
-    Problem,
-    Since,
     identifier,
     identifiers,
     price,
@@ -14,18 +13,19 @@ from verichase.applications.base.problem import (
 )
 from verichase.core import validation
 from verichase.core.errors import InputError, quoted
+from verichase.judge import Arguments, CoverJudge, Item
 
 NAME = "set-cover"
 
 
-class Universe(Problem):
+class Universe(JudgedProblem):
     """The elements Uᵗ that are present, and the sets S₁, …, Sₘ with their costs.
 
     Elements are the items, and sets are the coordinates. A set becomes a coordinate when its first
     element arrives, and stays one.
     """
 
-    counted = "elements"
+    counted, judge = "elements", CoverJudge
 
     def __init__(
         self, n: int | None = None, f: int | None = None, costs: Mapping[Id, float] | None = None
@@ -87,14 +87,15 @@ class Universe(Problem):
     def spelled(self, solution: Set[int]) -> list[Id]:
         return [self.sets[i] for i in sorted(solution)]
 
+    def account(self, change: Change) -> dict[Item, float | None]:
+        offered = [i for u in change.arrived for i in self.sets_of[u]]
+        offered += [i for i, _, _ in change.repriced if self.members[i]]
+        withdrawn = (self.sets[i] for u in change.departed for i in self.sets_of[u])
+        return dict.fromkeys(withdrawn) | {
+            self.sets[i]: float(self.cost.values[i]) for i in offered
+        }
 
-def cover_fault(universe: Universe, solution: Set[int], *, since: Since | None = None) -> str:
-    """What is wrong with the solution, if anything. It shares no code with the rounding."""
-    at_risk: Set[int] = universe.live
-    if since:  # any other element is still in the set that covered it
-        dropped = (universe.members[i] for i in since.toggled if i not in solution)
-        at_risk = set(since.change.arrived).union(*dropped)
-    if missed := [u for u in at_risk if solution.isdisjoint(universe.sets_of[u])]:
-        names = {u: element for element, u in universe.elements.items()}
-        return f"element {quoted(names[min(missed)])} is not covered"
-    return ""
+    def insertions(self) -> Iterator[tuple[str, Arguments]]:
+        yield from (("change_cost", each) for each in zip(self.sets, self.cost.values, strict=True))
+        for element, u in self.elements.items():
+            yield "insert", (element, [self.sets[i] for i in self.sets_of[u]])

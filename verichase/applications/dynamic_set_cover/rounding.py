@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from verichase.applications.base.parts import Choice, Choices, Priced, Rounding, Settings
+from verichase.applications.base.parts import BuiltInRounding, Choice, Choices, Priced, Settings
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_set_cover.problem import Universe
 from verichase.core.arithmetic import ROUNDING, Integers, Reals
@@ -34,7 +34,7 @@ class CoverChoices(Choices):
         return min(sets)
 
 
-class ThresholdRounding(Rounding[Universe]):
+class ThresholdRounding(BuiltInRounding[Universe]):
     """Theorem 4.1(1): add Sᵢ when xᵢ ≥ 1/f, and remove it when xᵢ ≤ 1/2f.
 
     Then c(Sᵗ) ≤ 2f c·xᵗ, and the recourse is at most 2f times the movement of x.
@@ -55,7 +55,7 @@ class ThresholdRounding(Rounding[Universe]):
         return Choice(self._S)
 
 
-class ExponentialRounding(Rounding[Universe]):
+class ExponentialRounding(BuiltInRounding[Universe]):
     """Theorem 4.1(2): Sᵗ = Rᵗ ∪ Bᵗ, a random sample and its backup sets.
 
     Each set draws an exponential threshold χᵢ of rate λ = α ln n, once. Then Rᵗ = {Sᵢ : xᵢ ≥ χᵢ},

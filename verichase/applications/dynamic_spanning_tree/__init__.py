@@ -15,6 +15,7 @@ import numpy as np
 from verichase.applications.base.application import ALPHA, Application, Option
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
+from verichase.applications.base.judging import judged_afresh
 from verichase.applications.base.online import Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
@@ -71,13 +72,12 @@ SPANNING_TREE = Application(
     name=problem.NAME,
     summary="Keep a cheap spanning forest (Section 4.4).",
     problem=problem.WeightedGraph,
-    updates=("insert", "delete", "insert_vertex", "delete_vertex"),
-    shorthands=["change_cost"],
+    updates=("insert", "delete", "insert_vertex", "delete_vertex", "change_cost"),
     solver=optimum.ForestSolver,
     body=body.ForestBody,
     feasible=body.make_feasible,
     roundings={"stabilizer": rounding.ForestRounding},
-    validator=problem.forest_fault,
+    validator=judged_afresh,
     follower=follower.ForestFollower,
     variant=rounding.ForestChoices,
     options=[
@@ -126,7 +126,7 @@ class SpanningTree(Online):
         self._loop.update("delete", u, v, cost)
 
     def change_cost(self, u: Id, v: Id, cost: float) -> None:
-        """Two updates: a deletion, and then an insertion."""
+        """Give the oldest edge between u and v another cost."""
         self._loop.update("change_cost", u, v, cost)
 
     def insert_vertex(self, vertex: Id, costs: Mapping[Id, float] | None = None) -> None:

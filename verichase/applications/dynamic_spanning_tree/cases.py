@@ -9,7 +9,8 @@ from verichase.applications.base.cases import BETAS, COSTS, VERTICES, Updates
 @st.composite
 def _weighted_edges(draw: st.DrawFn, most: int) -> Updates:
     # (u, v) and (v, u) count as different names here, which gives parallel and repeated edges.
-    updates = draw(shared.sequences(st.tuples(VERTICES, VERTICES), st.tuples(COSTS), most))
+    edges = shared.sequences(st.tuples(VERTICES, VERTICES), st.tuples(COSTS), most)
+    updates = draw(shared.with_changes(edges, "change_cost", COSTS))
     if draw(st.integers(0, 3)) == 3:
         updates.append(["delete_vertex", updates[0][1]])
     return updates

@@ -85,7 +85,6 @@ def section_4_4_optimum(history: Trees) -> Iterator[Comparison]:
 def section_4_4_body(history: Trees) -> Iterator[Comparison]:
     """The oracle states only the rows that x violates, so any of the body's may be missing."""
     graph, point = history.problem, shared.random_point(history)
-    in_G = witness.IncrementalKruskal(graph)
 
     def are_cuts(now: Moment, rows: shared.ActiveRows) -> bool:
         new, covers = rows.arrived, rows.arrived.kind == Kind.COVER
@@ -93,7 +92,7 @@ def section_4_4_body(history: Trees) -> Iterator[Comparison]:
         edges = new.index[entries]
         if covers.sum() != len(rows.covering) or not sizes.all():
             return False
-        labels = witness.cycle_labels(graph, now.live, in_G.of(now.live))
+        labels = witness.cycle_labels(graph, now.live, witness.kruskal(graph, now.live, now.cost))
         odd = np.bitwise_xor.reduceat(labels[edges], sizes.cumsum() - sizes)
         unweighted = (new.coef[entries] == 1).all() and np.isin(edges, list(now.live)).all()
         return bool(unweighted and not odd.any())
@@ -135,6 +134,7 @@ theorem_4_7_valid = _in_section("theorem-4.7.valid", "Tᵗ is a spanning forest 
 )
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-D.1.sample",
     "On every run, Fᵗ = {e : L xₑ > χₑ} for the seed's uniform χₑ; Hᵗ is Fᵗ if Γᵗ holds and "
@@ -147,6 +147,7 @@ def lemma_d_1_sample(history: Trees) -> Iterator[Comparison]:
     yield equal(history.constants["stretch"], 2 + history.settings.delta)
 
 
+@shared.of_built_in_rounding
 @_in_appendix("claim-D.3", "Pr[Γᵗ fails] ≤ n^(−α−3)", constant="γ = 100 and δ ≤ 1")
 def claim_d_3(history: Trees) -> Iterator[Comparison]:
     if not history.tuned:
@@ -154,6 +155,7 @@ def claim_d_3(history: Trees) -> Iterator[Comparison]:
         yield shared.probability_at_most(failure, history.inverse_power(3))
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-D.1",
     "On every run Hᵗ ⊆ Gᵗ holds a spanning forest of cost at most (2 + δ) c·xᵗ",
@@ -176,47 +178,59 @@ def lemma_d_1_gap(history: Trees) -> Comparison:
     return each_step(minimum_forests(history).cost, gap * history.fractional_cost)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-D.1.recourse",
-    "Rec(H) ≤ Rec(F) + n² for each failure of Γ, and E Rec(F) ≤ L Tot",
+    "Upd(H) ≤ Upd(F) + n² for each failure of Γ, and E Upd(F) ≤ L (Tot + C)",
     constant="L = 100 γ (α + 3) ln n / δ²",
 )
 def lemma_d_1_recourse(history: Trees) -> Iterator[Comparison]:
     yield from as_lemmas(_follows_thresholds(history))
     yield shared.stabilizer_follows_sample(history)
-    yield each_prefix(witness.sample_recourse(history), _L(history) * history.movement)
+    allowed = _L(history) * (history.movement + history.repriced_mass)
+    yield each_prefix(witness.sample_recourse(history), allowed)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-D.2",
-    "Dropping the costliest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ",
+    "Dropping the costliest edge of each new cycle keeps Tᵗ a minimum spanning forest of Hᵗ, by "
+    "the costs as they were when Tᵗ last cost more than (2 + δ) c·xᵗ or the edge entered H",
 )
 def lemma_d_2(history: Trees) -> Iterator[Comparison]:
     yield shared.solution_is_in_stabilizer(history)
-    yield equal(history.series("value"), minimum_forests(history).stabilizer_cost, where=at_step)
+    yield equal(history.series("value"), minimum_forests(history).kept_cost, where=at_step)
 
 
+@shared.of_built_in_rounding
 @_in_appendix(
-    "lemma-D.2.ties", "Among edges of equal cost Tᵗ prefers the older, so Hᵗ alone decides it"
+    "lemma-D.2.ties",
+    "Among edges of equal cost Tᵗ prefers the older, so Hᵗ and its costs decide it",
 )
 def lemma_d_2_ties(history: Trees) -> Comparison:
     return true(minimum_forests(history).differences == 0, where=at_step)
 
 
+@shared.of_built_in_rounding
 @_in_appendix("lemma-D.2.recourse", "One update of H changes at most 2 edges of T", constant="2")
-def lemma_d_2_recourse(history: Trees) -> Comparison:
-    return each_step(history.recourse(), 2 * history.recourse("stabilizer"))
+def lemma_d_2_recourse(history: Trees) -> Iterator[Comparison]:
+    """A new cost is an update too, which T may put off."""
+    updates = history.recourse("stabilizer") + minimum_forests(history).taken_over
+    yield each_step(history.recourse(), 2 * updates)
+    yield each_prefix(updates, history.updates_of("stabilizer")).by_construction()
 
 
+@shared.of_built_in_rounding
 @_in_section("theorem-4.7", "(4.17): c(Tᵗ) ≤ (2 + δ) c·xᵗ on every run", constant="2 + δ")
 def theorem_4_7(history: Trees) -> Comparison:
     factor = 2 + history.settings.delta
     return each_step(history.series("value"), factor * history.fractional_cost)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "theorem-4.7.recourse",
-    "(4.16): by Lemmas D.1 and D.2, E Rec(T) ≤ 2L Tot + 2T n^(−α−1)",
+    "(4.16): by Lemmas D.1 and D.2, E Rec(T) ≤ 2L (Tot + C) + 2T n^(−α−1)",
     constant="2L, with γ = 100 and δ ≤ 1",
 )
 def theorem_4_7_recourse(history: Trees) -> Iterator[Comparison]:
@@ -225,10 +239,11 @@ def theorem_4_7_recourse(history: Trees) -> Iterator[Comparison]:
         yield shared.stabilizer_follows_sample(history).as_lemma()
         yield from lemma_d_2_recourse.as_lemma(history)
         rare = shared.switching_cost(history) * history.inverse_power(3)
-        allowed = _L(history) * history.movement + rare
+        allowed = _L(history) * (history.movement + history.repriced_mass) + rare
         yield each_prefix(witness.expected_stabilizer_recourse(history), allowed)
 
 
+@shared.of_built_in_rounding
 @_in_section("corollary-4.8", "c(Tᵗ) ≤ (2 + ε) β OPTᵗ on every run", constant="δ = ε/4")
 def corollary_4_8(history: Trees) -> Iterator[Comparison]:
     if history.analysis:
@@ -236,15 +251,17 @@ def corollary_4_8(history: Trees) -> Iterator[Comparison]:
         yield each_step(history.series("value"), factor * minimum_forests(history).cost)
 
 
+@shared.of_built_in_rounding
 @_in_section(
     "corollary-4.8.recourse",
-    "By Theorem 4.7, E Rec(T) ≤ 4L Q OPT + 2T n^(−α−1)",
+    "By Theorem 4.7, E Rec(T) ≤ 4L Q OPT + 2L C + 2T n^(−α−1)",
     constant="Q = Q(ε/4, d)",
 )
 def corollary_4_8_recourse(history: Trees) -> Iterator[Comparison]:
     if history.analysis and not history.tuned:
         yield from theorem_4_7_recourse.as_lemma(history)
         plus = len(history) * shared.switching_cost(history) * history.inverse_power(3)
+        plus += _L(history) * history.repriced_mass.sum()
         recourse = witness.expected_stabilizer_recourse(history).sum()
         delta = history.settings.eps / 4
         yield from shared.competitive(history, recourse, 2 * _L(history), delta, plus)
@@ -267,6 +284,7 @@ def _is_simple(graph: DynamicGraph, now: Moment) -> bool:
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_appendix(
     "lemma-D.2-as-printed",
     "Dropping the cheapest edge of each new cycle keeps Tᵗ a minimum spanning tree",
@@ -274,12 +292,14 @@ def _is_simple(graph: DynamicGraph, now: Moment) -> bool:
 def lemma_d_2_as_printed(history: Trees) -> Iterator[Comparison]:
     printed = ExchangeForest(history.problem, EvictsCheapest())
     for now in takewhile(partial(_is_simple, history.problem), history):
-        printed.follow(now.choice.stabilizer)
+        printed.follow(now.choice.stabilizer, now.cost)
+        printed.reprice(now.repriced, now.cost)
         cost = now.cost[list(printed.forest)].sum()
         yield at_most(cost, minimum_forests(history).stabilizer_cost[now.t], where=at_step(now.t))
 
 
 @false_as_printed
+@shared.of_built_in_rounding
 @_in_appendix(
     "claim-D.3-as-printed",
     "With weights (1 + δ) xₑ/rₑ, the graph Z costs more than (1 + δ) c·xᵗ with probability at "

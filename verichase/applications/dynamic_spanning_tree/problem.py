@@ -1,16 +1,18 @@
-"""The input of Section 4.4, and what makes a valid solution."""
+"""The input of Section 4.4."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 
-from verichase.applications.base.graph import DynamicGraph, absent_edge, vertex
+from verichase.applications.base.graph import DynamicGraph, vertex
 from verichase.applications.base.problem import Change, Id, price, prices
-from verichase.formats.updates import Update
+from verichase.judge import ForestJudge
 
 NAME = "spanning-tree"
 
 
 class WeightedGraph(DynamicGraph):
     """An undirected graph with costs. With `unit_costs` each is 1, whatever an update says."""
+
+    judge = ForestJudge
 
     def __init__(self, n: int | None = None, unit_costs: bool = False) -> None:
         super().__init__(n)
@@ -25,8 +27,8 @@ class WeightedGraph(DynamicGraph):
     def delete(self, u: Id, v: Id, cost: float | None = None) -> Change:
         return self._remove(vertex(u), vertex(v), None if cost is None else self._price(cost))
 
-    def change_cost(self, u: Id, v: Id, cost: float) -> list[Update]:
-        return [Update("delete", (u, v)), Update("insert", (u, v, self._price(cost)))]
+    def change_cost(self, u: Id, v: Id, cost: float) -> Change:
+        return self._reprice(vertex(u), vertex(v), self._price(cost))
 
     def insert_vertex(self, u: Id, costs: Mapping[Id, float] | None = None) -> Change:
         costs = {} if costs is None else costs
@@ -47,27 +49,3 @@ class WeightedGraph(DynamicGraph):
 
     def undoes(self, deleted: tuple[object, ...], deletion: tuple[object, ...]) -> bool:
         return self._unit_costs or deleted[2:] in ((), (None,), deletion[2:])
-
-
-def forest_fault(graph: DynamicGraph, solution: Set[int]) -> str:
-    """What is wrong with the solution, if anything. It shares no code with the rounding."""
-    if fault := absent_edge(graph, solution):
-        return fault
-    tail, head = graph.tail.values.tolist(), graph.head.values.tolist()
-    parent: dict[int, int] = {}
-
-    def root(v: int) -> int:
-        while v in parent:
-            parent[v] = parent.get(parent[v], parent[v])
-            v = parent[v]
-        return v
-
-    for e in sorted(solution):
-        u, v = root(tail[e]), root(head[e])
-        if u == v:
-            return f"{graph.named(e)} closes a cycle"
-        parent[u] = v
-    for e in graph.live:
-        if root(tail[e]) != root(head[e]):
-            return f"the ends of {graph.named(e)} are not connected"
-    return ""

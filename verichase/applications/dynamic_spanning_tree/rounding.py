@@ -11,7 +11,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from verichase.applications.base.graph import DynamicGraph, Subgraph
-from verichase.applications.base.parts import Choice, Priced, Rounding, Settings, StabilizerChoices
+from verichase.applications.base.parts import (
+    BuiltInRounding,
+    Choice,
+    Priced,
+    Settings,
+    StabilizerChoices,
+)
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_spanning_tree.optimum import minimum_forest
 from verichase.applications.dynamic_spanning_tree.problem import NAME
@@ -46,7 +52,7 @@ class ForestChoices(StabilizerChoices):
         return min(cut)
 
 
-class ForestRounding(Rounding[DynamicGraph]):
+class ForestRounding(BuiltInRounding[DynamicGraph]):
     """Theorem 4.7: Lemma D.2's forest inside Lemma D.1's stabilizer.
 
     Each edge draws a uniform threshold χₑ, once. The sample is Fᵗ = {e : L xₑ > χₑ}. The event Γᵗ
@@ -55,6 +61,9 @@ class ForestRounding(Rounding[DynamicGraph]):
 
     On every run c(Tᵗ) ≤ (2 + δ) c·xᵗ. The expected recourse is at most 2L times the movement of x,
     plus 2n^(−α−1) for each update.
+
+    When an edge of H gets a new cost, T goes on by the old one for as long as it meets that bound.
+    Such a change adds at most 2L xₑ to the expected recourse.
     """
 
     def __init__(self, graph: DynamicGraph, settings: Settings, gamma: float | None = None) -> None:
@@ -74,12 +83,14 @@ class ForestRounding(Rounding[DynamicGraph]):
         chi = self.thresholds = np.append(self.thresholds, drawn)
         sampled = np.flatnonzero(self._L * x > chi)
         of_F, of_G = minimum_forest(graph, sampled), minimum_forest(graph, graph.edges())
-        spans, is_cheap = len(of_F) == len(of_G), c[of_F].sum() <= self._stretch * (c * x).sum()
-        gamma_holds = bool(spans and is_cheap)
+        budget = self._stretch * (c * x).sum()
+        gamma_holds = bool(len(of_F) == len(of_G) and c[of_F].sum() <= budget)
         self.fell_back = not gamma_holds
         F = set(sampled.tolist())
         H = self._choices.stabilizer(F, set(of_G.tolist()), gamma_holds)
-        self._in_H.follow(H)
+        self._in_H.follow(H, c)
+        if c[sorted(self._in_H.forest)].sum() > budget:
+            self._in_H.reprice(H, c)
         return Choice(self._in_H.forest, sample=F, stabilizer=H)
 
 
@@ -137,5 +148,4 @@ class ExchangeForest(Subgraph):
         self.forest.remove(e)
 
     def _priced(self, edges: Iterable[int]) -> list[Priced]:
-        cost = self._graph.cost.values
-        return [(float(cost[e]), e) for e in edges]
+        return [(self._cost[e], e) for e in edges]

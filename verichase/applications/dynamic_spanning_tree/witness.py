@@ -14,9 +14,9 @@ import numpy as np
 
 from verichase.applications.base.claims import switching_cost
 from verichase.applications.base.graph import DynamicGraph
-from verichase.applications.base.history import History
+from verichase.applications.base.history import History, Moment
 from verichase.applications.base.witness import ProbabilityBounds, as_columns, cached
-from verichase.core.arithmetic import Booleans, Integers, Reals
+from verichase.core.arithmetic import TOLERANCE, Booleans, Integers, Reals
 
 MOST_UNCERTAIN = 8
 """A probability is found by listing the subsets of at most this many edges."""
@@ -25,14 +25,14 @@ MOST_UNCERTAIN = 8
 # Minimum spanning forests
 
 
-def kruskal(graph: DynamicGraph, edges: Iterable[int]) -> frozenset[int]:
+def kruskal(graph: DynamicGraph, edges: Iterable[int], cost: Reals) -> frozenset[int]:
     """The minimum spanning forest, by the cycle property.
 
     An edge stays out exactly if its ends are joined by edges that are cheaper, or as cheap and
     older.
     """
     every = np.fromiter(edges, np.intp)
-    every = every[np.lexsort((every, graph.cost.values[every]))]
+    every = every[np.lexsort((every, cost[every]))]
     tails, heads = graph.tail.values[every].tolist(), graph.head.values[every].tolist()
     tree_of, forest = {v: [v] for v in {*tails, *heads}}, []
     for e, u, v in zip(every.tolist(), tails, heads, strict=True):
@@ -51,11 +51,11 @@ class IncrementalKruskal:
         self._graph, self._forest = graph, frozenset[int]()
         self._edges: Set[int] = frozenset()
 
-    def of(self, edges: Set[int]) -> frozenset[int]:
-        if not self._forest <= edges:
-            self._forest = kruskal(self._graph, edges)
+    def of(self, edges: Set[int], now: Moment) -> frozenset[int]:
+        if now.repriced or not self._forest <= edges:
+            self._forest = kruskal(self._graph, edges, now.cost)
         elif added := edges - self._edges:  # what stayed out still closes the same cycle
-            self._forest = kruskal(self._graph, self._forest | added)
+            self._forest = kruskal(self._graph, self._forest | added, now.cost)
         self._edges = edges
         return self._forest
 
@@ -69,20 +69,37 @@ class MinimumForests(NamedTuple):
     sample_cost: Reals
     stabilizer_size: Reals
     stabilizer_cost: Reals
-    differences: Reals  # in how many edges the solution differs from that of Hᵗ
+    # The rounding's forest is the minimum one of Hᵗ by the costs that it last took over.
+    kept_cost: Reals  # what that forest really costs
+    differences: Reals  # in how many edges the solution differs from it
+    taken_over: Reals  # how many new costs it took over at this update
 
 
 @cached
 def minimum_forests(history: History[DynamicGraph]) -> MinimumForests:
     in_G, in_F, in_H = (IncrementalKruskal(history.problem) for _ in range(3))
-    rows = []
+    rows, old_costs = [], dict[int, float]()  # of the edges of H whose new ones are not taken over
     for now in history:
         solution, sample, stabilizer, _ = now.choice
-        inner = in_H.of(stabilizer)
-        three = in_G.of(now.live), inner if sample == stabilizer else in_F.of(sample), inner
+        kept = inner = in_H.of(stabilizer, now)
+        of_F = inner if sample == stabilizer and not now.repriced else in_F.of(sample, now)
+        three = in_G.of(now.live, now), of_F, inner
         figures = [(len(forest), now.cost[list(forest)].sum()) for forest in three]
-        rows.append((*chain.from_iterable(figures), len(solution ^ inner)))
-    return MinimumForests(*as_columns(rows, 7))
+
+        stayed = stabilizer - now.entry.toggled.stabilizer if old_costs or now.repriced else ()
+        old_costs = {e: old for e, old, _ in now.entry.change.repriced} | old_costs
+        old_costs, taken_over = {e: old for e, old in old_costs.items() if e in stayed}, 0
+        if old_costs:
+            by_old = now.cost.copy()
+            by_old[list(old_costs)] = list(old_costs.values())
+            kept = kruskal(history.problem, stabilizer, by_old)
+            budget = history.constants.get("stretch", 0) * history.fractional_cost[now.t]
+            margin = TOLERANCE if solution == kept else -TOLERANCE  # a tie may go either way
+            if now.cost[list(kept)].sum() > budget * (1 + margin):
+                kept, old_costs, taken_over = inner, {}, len(old_costs)
+        of_kept = now.cost[list(kept)].sum(), len(solution ^ kept), taken_over
+        rows.append((*chain.from_iterable(figures), *of_kept))
+    return MinimumForests(*as_columns(rows, 9))
 
 
 # Cuts
@@ -176,9 +193,9 @@ def failure_probability(history: History[DynamicGraph]) -> ProbabilityBounds:
     for now in history:
         budget = history.constants["stretch"] * history.fractional_cost[now.t]
 
-        def good(edges: Integers, size: float = size[now.t], budget: float = budget) -> bool:
-            forest = list(kruskal(history.problem, edges.tolist()))
-            return bool(len(forest) == size and history.last_cost[forest].sum() <= budget)
+        def good(edges: Integers, now: Moment = now, budget: float = budget) -> bool:
+            forest = list(kruskal(history.problem, edges.tolist(), now.cost))
+            return bool(len(forest) == size[now.t] and now.cost[forest].sum() <= budget)
 
         rows.append(_failure(np.minimum(history.constants["L"] * now.x, 1), good))
     return ProbabilityBounds(*as_columns(rows, 2))
@@ -186,14 +203,17 @@ def failure_probability(history: History[DynamicGraph]) -> ProbabilityBounds:
 
 @cached
 def sample_recourse(history: History[DynamicGraph]) -> Reals:
-    """E |Fᵗ ⊕ Fᵗ⁻¹| = Σ |pₑᵗ − pₑᵗ⁻¹|."""
-    L = history.constants["L"]
-    moves = ((now.entry.to, now.before[now.entry.moved]) for now in history)
-    steps = (np.minimum(L * x, 1) - np.minimum(L * before, 1) for x, before in moves)
-    return np.array([np.abs(step).sum() for step in steps])
+    """E Upd(F): Σ |pₑᵗ − pₑᵗ⁻¹|, plus min(pₑᵗ, pₑᵗ⁻¹) for an edge that gets a new cost."""
+    L, expected = history.constants["L"], []
+    for now in history:
+        edges = [*now.entry.moved, *now.repriced]
+        p, before = (np.minimum(L * x[edges], 1) for x in (now.x, now.before))
+        moved = len(now.entry.moved)
+        expected.append(np.abs(p - before)[:moved].sum() + np.minimum(p, before)[moved:].sum())
+    return np.array(expected)
 
 
 def expected_stabilizer_recourse(history: History[DynamicGraph]) -> Reals:
-    """Summed up to any update, an upper bound on the expected recourse of H."""
+    """Summed up to any update, an upper bound on the expectation of Upd(H)."""
     failure = failure_probability(history).high
     return sample_recourse(history) + switching_cost(history) * failure
