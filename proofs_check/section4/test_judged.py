@@ -150,7 +150,10 @@ def test_without_one_the_judge_agrees(problem, window):
         (MATCHING, [("insert", u, u) for u in range(11)]),
         (WEIGHTED, [("insert", u, u, 5) for u in range(11)]),
         (SCHEDULE, [("insert", 1, {"p": 2, "q": 2}), ("change_loads", 1, {"p": 2.5, "q": 2})]),
-        (TREE, [("insert", *edge) for edge in ((1, 2, 4), (2, 0, 6), (3, 0, 4), (3, 2, 4))]),
+        (
+            TREE,
+            [("insert", *map(int, edge)) for edge in ["124", "206", "319", "304", "306", "324"]],
+        ),
     ],
 )
 def test_the_lazy_solution_is_not_returned_with_the_papers_figures(monkeypatch, problem, updates):
