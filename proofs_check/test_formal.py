@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -83,7 +84,7 @@ def test_each_statement_has_the_theorem_of_its_name_and_there_is_no_other():
     proved = re.findall(r"(?m)^Theorem (\w+) : (\w+)\.(\w+)\.$", read("Theorems.v"))
     assert proved == stated
     assert [name for name, _, _ in proved] == THEOREMS
-    assert "theorem_1_1" in THEOREMS
+    assert {"theorem_1_1", "criterion", "pairs_suffice", "certified_ratio"} <= set(THEOREMS)
 
 
 def test_the_claims_that_are_listed_as_proved_are_exactly_those_with_a_theorem():
@@ -102,17 +103,24 @@ def test_the_proof_compiles_and_assumes_only_the_standard_axioms(folder):
     gap = "Lemma gap : False. Admitted."
     assert assumptions(folder, ["I", "gap", "I"], gap) == {"gap"}
 
+    # The example's proof fails with a smaller ratio. Its trapezoids have the area 31.875.
+    smaller, count = re.subn(r"(its_ratio :=|competitive) 32", r"\1 31", read("Certificate.v"))
+    assert count == 2
+    (folder / "Certificate.v").write_text(smaller, encoding="utf-8")
+    assert first_failure(folder, ["Certificate.v"]) is not None
+
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("line", "value", "needed_by"),
+    ("line", "value", "wrong", "needed_by"),
     [
-        ("Definition k_star := {} * (4 + ε)", 5, "Constants.v"),
-        ("Definition A_star := ln (1 + {} * d / ε ^ 2)", 40, "Potential.v"),
+        ("Definition k_star := {} * (4 + ε)", 5, 4, "Constants.v"),
+        ("Definition A_star := ln (1 + {} * d / ε ^ 2)", 40, 39, "Potential.v"),
+        ("0 <= r -> r * h r <= λ * ({} + ε)", 1, 1.01, "Criterion.v"),
     ],
-    ids=["factor", "logarithm"],
+    ids=["factor", "logarithm", "packing condition"],
 )
-def test_a_smaller_constant_in_the_bound_does_not_compile(folder, line, value, needed_by):
+def test_a_constant_that_claims_more_does_not_compile(folder, line, value, wrong, needed_by):
     original = read("Statements.v")
     assert original.count(line.format(value)) == 1
 
@@ -123,6 +131,66 @@ def test_a_smaller_constant_in_the_bound_does_not_compile(folder, line, value, n
 
     # The control: the same edit compiles if it keeps the value.
     assert failure_with(f"({value - 1} + 1)") is None
-    failure = failure_with(value - 1)
+    failure = failure_with(wrong)
     assert failure is not None
     assert failure[0] == needed_by, failure
+
+
+# The certificate of `certified_example`, in the order of the fields of Coq's `certificate`.
+EXAMPLE = {
+    "d": 2,
+    "eps": "1/2",
+    "sigma": "1/8",
+    "packing": True,
+    "lam": 4,
+    "nodes": ["1/32", "1/8", "1/4", "1/2", 1, 2, 4, 8],
+    "h": [96, 48, 22, 12, 6, 2, 1, 0],
+    "ratio": 32,
+}
+COVERING = {**EXAMPLE, "packing": False, "lam": 0, "h": [18, 14, 7, 3, 2, 0, 0, 0], "ratio": 7}
+ONE_ENTRY = {**EXAMPLE, "d": 1, "lam": 2, "nodes": [1, "11/10"], "h": [3, 0], "ratio": "63/20"}
+FORGED = {
+    "a smaller ratio": {**EXAMPLE, "ratio": "31.87"},
+    "a larger d": {**EXAMPLE, "d": 3},
+    "a smaller eps": {**EXAMPLE, "eps": "0.49"},
+    "a larger lambda": {**EXAMPLE, "lam": 5},
+    "a smaller h at 0": {**COVERING, "h": [17, 14, 7, 3, 2, 0, 0, 0]},
+    "a smaller h at 1": {**COVERING, "h": [18, 14, 7, 3, 1, 0, 0, 0]},
+    "packing rows with no lambda": {**COVERING, "packing": True},
+    "a negative lambda": {**COVERING, "lam": -1, "h": [0] * 8, "ratio": 0},
+    "no node above 1, and so no pair": {**EXAMPLE, "nodes": [1], "h": [0], "ratio": 0},
+    "no node at 1": {**ONE_ENTRY, "nodes": [2, 3], "h": [0, 0]},
+    "nodes out of order": {**ONE_ENTRY, "nodes": [1, "1/2"]},
+    "an h that rises": {**ONE_ENTRY, "nodes": ["1/2", 1, "11/10"], "h": [0, 3, 0]},
+    "an h that does not end in 0": {**ONE_ENTRY, "packing": False, "h": [3, 3]},
+    "a smaller h for one entry": {**ONE_ENTRY, "h": ["2.99", 0]},
+}
+
+
+def in_coq(value):
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return f"[{'; '.join(map(in_coq, value))}]"
+    return "({} # {})".format(*Fraction(value).as_integer_ratio())
+
+
+def accepted(folder, certificates):
+    """Whether Coq's `accepted` holds for each certificate."""
+    text = "Require Import Verichase.Statements QArith. Import ListNotations.\n" + "".join(
+        f"Compute accepted (Build_certificate {' '.join(map(in_coq, each.values()))}).\n"
+        for each in certificates
+    )
+    (folder / "Verdicts.v").write_text(text, encoding="utf-8")
+    assert first_failure(folder, ["Statements.v"]) is None
+    done = coqc(folder, "Verdicts.v")
+    assert done.returncode == 0, done.stderr
+    return [word == "true" for word in re.findall(r"= (true|false)\b", done.stdout)]
+
+
+@pytest.mark.slow
+def test_each_kind_of_certificate_is_accepted_and_no_forged_one_is(folder):
+    genuine = {"packing": EXAMPLE, "covering": COVERING, "one entry": ONE_ENTRY}
+    cases = genuine | FORGED
+    verdicts = zip(cases, accepted(folder, cases.values()), strict=True)
+    assert [name for name, verdict in verdicts if verdict] == list(genuine)

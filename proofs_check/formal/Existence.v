@@ -26,6 +26,9 @@ Section OneStep.
   Context `{setting}.
   Let ε_bounds := ε_range.
 
+  (** Any positive shift will do. *)
+  Context (shift : vector -> vector) (shift_positive : forall a, ∀ i < n, 0 < a i -> 0 < shift a i).
+
   Lemma activity_continuous (a base size rate : vector) :
     continuity (fun v => ∑ i < n, a i * (base i + size i * exp (rate i * v))).
   Proof.
@@ -34,7 +37,7 @@ Section OneStep.
   Qed.
 
   Lemma covering_exists x a : nonneg x -> valid (Cover a) -> a · x < 1 ->
-    exists x' y, step x x' (Cover a) y 0.
+    exists x' y, step_with shift x x' (Cover a) y 0.
   Proof.
     intros Hx [Ha Hd] fires.
     set (at_ y i := - shift a i + (x i + shift a i) * exp (a i / w i * y)).
@@ -71,7 +74,7 @@ Section OneStep.
   Qed.
 
   Lemma packing_exists x a : nonneg x -> nonneg a -> 1 + ε < a · x ->
-    exists x' z, step x x' (Pack a) 0 z.
+    exists x' z, step_with shift x x' (Pack a) 0 z.
   Proof.
     intros Hx Ha fires. set (at_ z i := 0 + x i * exp (- (a i / w i) * z)).
     (* The activity at z is at most w·x / z. *)
@@ -90,7 +93,7 @@ Section OneStep.
     do 2 f_equal. lra.
   Qed.
 
-  Lemma step_exists x r : nonneg x -> valid r -> exists x' y z, step x x' r y z.
+  Lemma step_exists x r : nonneg x -> valid r -> exists x' y z, step_with shift x x' r y z.
   Proof.
     intros Hx Hr. destruct r as [a | a | pinned].
     - destruct (Rle_dec 1 (a · x)); [exists x, 0, 0; now apply resting|].
@@ -126,7 +129,8 @@ Section Runs.
 
   Lemma longer_run (old : run) r : valid r -> exists new, extends old new r.
   Proof.
-    intros Hr. destruct (step_exists (x T) r (x_nonneg T (le_n T)) Hr) as (x' & y' & z' & last).
+    intros Hr. destruct (step_exists shift shift_positive (x T) r (x_nonneg T (le_n T)) Hr)
+      as (x' & y' & z' & last).
     unshelve eexists (Build_run _ (S T) (splice rows T r) (splice x (S T) x')
                         (splice y T y') (splice z T z') _ _ _).
     - intros t Ht. destruct (le_lt_dec T t); [now rewrite splice_new|].
@@ -146,5 +150,18 @@ Section Runs.
     destruct (longer_run old (input T)) as (new & longer & newest & kept & _); [auto|].
     exists new. split; [assumption|]. intros t Ht.
     destruct (Nat.eq_dec t (@T _ old)) as [-> | ?]; [assumption|]. rewrite kept, same; auto; lia.
+  Qed.
+
+  Lemma every_shift_has_a_run σ m input : 0 < σ -> (∀ t < m, valid (input t)) ->
+    exists v, run_with σ m input v.
+  Proof.
+    intros Hσ. induction m; intros Hvalid; [now exists (fun _ _ => 0)|].
+    destruct IHm as (v & Hv); [auto|].
+    destruct (step_exists _ (shift_by_positive σ Hσ) (v m) (input m)) as (v' & last);
+      [now apply (run_with_nonneg σ m input) | auto |].
+    exists (splice v (S m) v'). split; [apply Hv|]. intros t Ht. split; [auto|].
+    rewrite (splice_old v _ _ t Ht). destruct (Nat.eq_dec t m) as [-> | ?].
+    - now rewrite splice_new.
+    - rewrite splice_old by lia. apply Hv. lia.
   Qed.
 End Runs.

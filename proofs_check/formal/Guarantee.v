@@ -1,6 +1,6 @@
 (** * Theorem 1.1: a bound for rows is a bound for bodies *)
 
-From Verichase Require Export Potential Refinement Reduction.
+From Verichase Require Export Potential Criterion Refinement Reduction.
 
 Section Guarantee.
   Context `{run}.
@@ -27,10 +27,10 @@ Section Guarantee.
     destruct which as [-> | ->]; [|exact ỹ_range]. auto using y_nonneg, Rle_refl.
   Qed.
 
-  Lemma competitive_of_rows ratio : 0 < ratio ->
+  Lemma competitive_of_rows ratio : 0 <= ratio ->
     (forall u, plan u -> M <= ratio * upward u T) -> competitive ratio.
   Proof.
-    intros positive bounded. split; [assumption|]. intros I first known u Hu. split; intros chased.
+    intros Hratio bounded. split; [assumption|]. intros I first known u Hu. split; intros chased.
     - destruct (direct_plan first chased u Hu) as (v & Hv & ?). specialize (bounded v Hv).
       pose proof (seen_moves_less first (proj1 chased)). nra.
     - destruct (fed_plan first known chased u Hu) as (v & Hv & ?). specialize (bounded v Hv).
@@ -49,3 +49,35 @@ Section Guarantee.
     now apply (reported_is_feasible first known).
   Qed.
 End Guarantee.
+
+(** The paper's algorithm is the one with σ = ε/4, so the criterion's bound holds for it too. *)
+Section AnyShift.
+  Context `{setting}.
+
+  Lemma paper_step x x' r y z : step x x' r y z -> step_with (shift_by (ε / 4)) x x' r y z.
+  Proof.
+    destruct 1; [now apply resting | | now apply packing | now apply zeroing].
+    apply covering; try assumption. intros i Hi inside.
+    pose proof (sparsity_ge_1 c i Hi inside).
+    replace (shift_by (ε / 4) c i) with (shift c i) by (unfold shift, shift_by; field; lra). auto.
+  Qed.
+
+  Lemma paper_run (Run : run) : run_with (ε / 4) T rows x.
+  Proof.
+    split; [exact x_starts|]. intros t Ht. split; [now apply rows_valid|].
+    exists (y t), (z t). now apply paper_step, x_steps.
+  Qed.
+
+  Lemma potential_guarantees σ with_packing λ h F ratio :
+    0 < σ -> 0 <= λ -> tail_integral h F -> condition_P with_packing λ h -> condition_C σ λ h ->
+    F 0 <= ratio -> guarantees σ with_packing ratio.
+  Proof.
+    intros Hσ Hλ integral P C larger. pose proof (F_nonneg integral 0 (Rle_refl 0)).
+    pose proof (criterion_bound σ with_packing λ h F Hσ Hλ integral P C) as bounded. split.
+    - intros m input v u kinds Hrun Hu. specialize (bounded m input v u kinds Hrun Hu).
+      pose proof (upward_nonneg u m). nra.
+    - intros -> Run kinds. apply competitive_of_rows; [lra|]. intros u Hu.
+      specialize (bounded T rows x u kinds (paper_run Run) Hu).
+      pose proof (upward_nonneg u T). unfold M. nra.
+  Qed.
+End AnyShift.

@@ -6,6 +6,7 @@
     [x t] to [x (S t)], where [S t] is t + 1. [Rlt_dec a b] and [Rle_dec a b] test a < b and a ≤ b.
     Coq gives a / 0 and ln 0 a value, but no statement depends on those values. *)
 
+From Coq Require Import QArith.
 From Coq Require Export Reals List.
 Open Scope R_scope.
 
@@ -66,22 +67,23 @@ Section Problem.
     | Zero pinned => ∀ i < n, pinned i = true -> v i = 0
     end.
 
-  (** [step x x' r y z]: at x, the algorithm answers the row r with x' and the multipliers y, z. *)
-  Inductive step (x x' : vector) : row -> R -> R -> Prop :=
-  | resting r : meets (1 + ε) x r -> (∀ i < n, x' i = x i) -> step x x' r 0 0
+  (** [step_with shift x x' r y z]: at x, the algorithm with that shift answers the row r with x'
+      and the multipliers y, z. *)
+  Inductive step_with (shift : vector -> vector) (x x' : vector) : row -> R -> R -> Prop :=
+  | resting r : meets (1 + ε) x r -> (∀ i < n, x' i = x i) -> step_with shift x x' r 0 0
   | covering c y :
       c · x < 1 -> 0 <= y -> nonneg x' -> (∀ i < n, c i = 0 -> x' i = x i) ->
       c · x' = 1 ->                                                                  (* (3.1) *)
       (∀ i < n, 0 < c i ->
          w i * ln ((x' i + shift c i) / (x i + shift c i)) = c i * y) ->             (* (3.2) *)
-      step x x' (Cover c) y 0
+      step_with shift x x' (Cover c) y 0
   | packing p z :
       1 + ε < p · x -> 0 <= z ->
       p · x' = 1 + ε ->                                                              (* (3.3) *)
       (∀ i < n, x' i = x i * exp (- (p i * z / w i))) ->                             (* (3.4) *)
-      step x x' (Pack p) 0 z
+      step_with shift x x' (Pack p) 0 z
   | zeroing (pinned : nat -> bool) :
-      (∀ i < n, x' i = if pinned i then 0 else x i) -> step x x' (Zero pinned) 0 0.
+      (∀ i < n, x' i = if pinned i then 0 else x i) -> step_with shift x x' (Zero pinned) 0 0.
 
   (** The upward and the total movement of one move, and of the first m moves of a path. A path
       starts at the origin and stays non-negative. *)
@@ -90,6 +92,9 @@ Section Problem.
   Definition path (u : nat -> vector) m := (∀ i < n, u O i = 0) /\ ∀ t < m, nonneg (u (S t)).
   Definition upward (u : nat -> vector) m := ∑ t < m, rise (u t) (u (S t)).
   Definition total (u : nat -> vector) m := ∑ t < m, distance (u t) (u (S t)).
+
+  (** A feasible plan for the first m rows of an input. *)
+  Definition plan_for m (input : nat -> row) u := path u m /\ ∀ t < m, meets 1 (u (S t)) (input t).
 
   (** The paper's factor of Lemma 3.5, its A of Section 3.4 and its ratio; and then ours. *)
   Definition k := (2 + ε) * (1 + ε) / ε.
@@ -105,6 +110,9 @@ Section Problem.
   Definition φ (u x : R) := if Rlt_dec 0 u then u * Rmax 0 (ln ((K + η) * u / (x + η * u))) else 0.
   Definition Φ (u x : vector) := ∑ i < n, w i * φ (u i) (x i).
 End Problem.
+
+(** A step of the paper's algorithm. *)
+Notation step := (step_with shift).
 
 (** A run: T rows, each answered by a step, from the origin. Y is [sum T y] and Z is [sum T z]. *)
 Class run `{setting} := {
@@ -123,8 +131,8 @@ Section Duals.
   Definition p t := pack_part (rows t).
   Definition M := upward x T.
 
-  (** A feasible plan. OPT is the least [upward u T] of a plan. *)
-  Definition plan (u : nat -> vector) := path u T /\ ∀ t < T, meets 1 (u (S t)) (rows t).
+  (** OPT is the least [upward u T] of a plan. *)
+  Definition plan := plan_for T rows.
 
   (** Only a covering row has a y, and only a packing row has a z. *)
   Definition multipliers r (y z : R) :=
@@ -282,6 +290,95 @@ Definition at_most_OPT `{run} (value : R) :=
   forall (I : instance) first known u, stays_inside 1 u ->
     direct first \/ feeds first known -> value <= upward u N.
 
+(** ** A ratio from any potential, for any shift σ/(k cᵢ) *)
+
+Section AnyPotential.
+  Context {Setting : setting} (σ : R) (with_packing : bool).
+
+  (** The path v answers the first m rows of an input, with σ in the place of the paper's ε/4. *)
+  Definition shift_by (c : vector) i := σ / (sparsity c * c i).
+  Definition run_with m (input : nat -> row) (v : nat -> vector) :=
+    (∀ i < n, v O i = 0) /\
+    ∀ t < m, valid (input t) /\ exists y z, step_with shift_by (v t) (v (S t)) (input t) y z.
+
+  (** The inputs that a bound is about: all, or those with covering and zero rows alone. *)
+  Definition allowed m (input : nat -> row) :=
+    with_packing = false -> ∀ t < m, forall p, input t <> Pack p.
+
+  (** M ≤ ratio · OPT with the shift σ. For σ = ε/4, that covers every [run], and so bodies too. *)
+  Definition guarantees (ratio : R) :=
+    (forall m input v u, allowed m input -> run_with m input v -> plan_for m input u ->
+       upward v m <= ratio * upward u m) /\
+    (σ = ε / 4 -> forall Run : run, allowed T rows -> competitive ratio).
+
+  Context (λ : R) (h F : R -> R).
+
+  (** This holds if h ≥ 0 never rises, and F(r) is its integral from r to ∞. *)
+  Definition tail_integral :=
+    (forall r, 0 <= r -> 0 <= h r /\ 0 <= F r) /\
+    forall r s, 0 <= r < s -> (s - r) * h s <= F r - F s <= (s - r) * h r.
+
+  (** h(rᵢ), where rᵢ = xᵢ/uᵢ compares the algorithm with the plan. It is 0 where uᵢ = 0. *)
+  Definition h_at (u x : R) := if Rlt_dec 0 u then h (x / u) else 0.
+
+  (** (P), which only packing rows need, and (C), for a row c that u meets and x does not. *)
+  Definition condition_P := with_packing = true -> forall r, 0 <= r -> r * h r <= λ * (1 + ε).
+  Definition condition_C :=
+    forall c u x, valid (Cover c) -> nonneg u -> nonneg x -> c · x < 1 -> 1 <= c · u ->
+      (1 + λ) * (c · x + σ) <=
+      ∑ i < n, if Rlt_dec 0 (c i) then (c i * x i + σ / sparsity c) * h_at (u i) (x i) else 0.
+
+  (** (C) for two coordinates alone, with the ratios r and s, where c·x = c·u = 1. *)
+  Definition condition_pairs := forall r s, 0 <= r <= 1 -> 1 < s ->
+    let X := s * (1 - r) / (s - r) in
+    (1 + λ) * (1 + σ) <= (1 - X + σ / d) * h r + (X + σ / d) * h s.
+End AnyPotential.
+
+(** ** A potential as a finite certificate *)
+
+(** The contents of a file in the format verichase-potential/1. [Q] is the type of rationals. *)
+Record certificate := {
+  its_d : Q;  its_ε : Q;  its_σ : Q;  its_packing : bool;
+  its_λ : Q;  its_nodes : list Q;  its_h : list Q;  its_ratio : Q }.
+
+Section Certificate.
+  Context (C : certificate).
+  Local Open Scope bool_scope.
+  Local Open Scope Q_scope.
+  Local Infix "<=?" := Qle_bool : Q_scope.
+  Local Infix "=?" := Qeq_bool : Q_scope.
+  Local Notation "a <? b" := (negb (b <=? a)) : Q_scope.
+  Local Notation "'all' j < m , b" := (forallb (fun j => b) (seq 0 m))
+    (at level 200, j name, m at level 9).
+
+  (** The file's nodes are 1 to m here. Node 0 is r = 0, with the first h, and h is 0 after m. *)
+  Definition node j := nth j (0 :: its_nodes C) 0.
+  Definition value j := nth j (hd 0 (its_h C) :: its_h C) 0.
+
+  (** The area of the first m trapezoids. [Qred] only cancels a fraction. *)
+  Fixpoint area m :=
+    match m with
+    | O => 0
+    | S j => Qred (area j + (value j - value (S j)) * (node j + node (S j)) / 2)
+    end.
+
+  (** The conditions of [confirm] in verichase/certificate/potential_checker.py. *)
+  Definition accepted : bool :=
+    let '(d, ε, σ, λ, r, h) := (its_d C, its_ε C, its_σ C, its_λ C, node, value) in
+    let m := length (its_nodes C) in
+    (0 <? σ) && (0 <=? λ) && Nat.eqb (length (its_h C)) m &&
+    (all j < m, (r j <? r (S j)) && (h (S j) <=? h j)) &&
+    existsb (fun j => r j =? 1) (seq 0 m) && (h m =? 0) &&
+    (area m <=? its_ratio C) &&
+    (if its_packing C then all j < (S m), r j * h j <=? λ * (1 + ε) else true) &&
+    if d =? 1 then all j < m, if r j =? 1 then 1 + λ <=? h j else true
+    else all i < m, all j < (S m),
+      if (r i <=? 1) && (1 <? r j) then
+        let X := r j * (1 - r i) / (r j - r i) in
+        (1 + λ) * (1 + σ) <=? (1 - X) * h i + X * h j + σ / d * (h (S i) + h (S j))
+      else true.
+End Certificate.
+
 (** Each of these is named after the claim of verichase that it states. *)
 Module Claim.
   Definition theorem_1_1 := for_every_run, competitive ρ.
@@ -359,6 +456,32 @@ Module Claim.
   Definition appendix_F := for_every_run, forall (I : instance) first known, reduced first known ->
     stays_inside (1 + 2 * δ / 9) (reported first) /\ upward (reported first) N <= M / (1 - δ / 10).
 End Claim.
+
+(** A ratio from a potential: for any h, then from pairs, and then from a certificate. *)
+Module Ratio.
+  Definition criterion := forall (H : setting) σ with_packing λ h F,
+    0 < σ -> 0 <= λ -> tail_integral h F -> condition_P with_packing λ h -> condition_C σ λ h ->
+    guarantees σ with_packing (F 0).
+
+  Definition pairs_suffice := forall (H : setting) σ λ h F,
+    0 < σ -> 0 <= λ -> tail_integral h F -> (exists s, 1 < s /\ h s = 0) ->
+    condition_pairs σ λ h -> condition_C σ λ h.
+
+  Definition one_entry_suffices := forall (H : setting) σ λ h F,
+    0 < σ -> 0 <= λ -> tail_integral h F -> d = 1 -> 1 + λ <= h 1 -> condition_C σ λ h.
+
+  (** [Q2R] turns a rational into a real. *)
+  Definition certified_ratio := forall (H : setting) C,
+    accepted C = true -> d = Q2R (its_d C) -> ε = Q2R (its_ε C) ->
+    guarantees (Q2R (its_σ C)) (its_packing C) (Q2R (its_ratio C)).
+
+  (** The statements are not empty: every valid input has a run with any shift, ... *)
+  Definition shifted_run_exists := forall (H : setting) σ m input,
+    0 < σ -> (∀ t < m, valid (input t)) -> exists v, run_with σ m input v.
+
+  (** ... and a small certificate gives this bound, where ρ* is 32.5. *)
+  Definition certified_example := for_every_run, d = 2 -> ε = 1 / 2 -> competitive 32.
+End Ratio.
 
 (** These are not claims of verichase. *)
 Module Extra.

@@ -21,11 +21,25 @@ Section OneStep.
   Lemma shift_positive a : ∀ i < n, 0 < a i -> 0 < shift a i.
   Proof. intros i Hi Ha. pose proof (sparsity_ge_1 a i Hi Ha). unfold shift. sign. Qed.
 
+  Lemma shift_by_positive σ : 0 < σ -> forall a, ∀ i < n, 0 < a i -> 0 < shift_by σ a i.
+  Proof. intros ? a i Hi Ha. pose proof (sparsity_ge_1 a i Hi Ha). unfold shift_by. sign. Qed.
+
   Lemma dot_eq a (v v' : vector) : (∀ i < n, v i = v' i) -> a · v = a · v'.
   Proof. intros same. apply sum_eq. intros. now rewrite same. Qed.
 
   Lemma dot_le a (v v' : vector) : nonneg a -> (∀ i < n, v i <= v' i) -> a · v <= a · v'.
   Proof. intros. apply sum_le. intros. apply Rmult_le_compat_l; auto. Qed.
+
+  Lemma dot_lt a (v v' : vector) : nonneg a -> 1 <= sparsity a ->
+    (∀ i < n, 0 < a i -> v i < v' i) -> a · v < a · v'.
+  Proof.
+    intros Ha some less.
+    destruct (positive_term n (fun i => if Rlt_dec 0 (a i) then 1 else 0)) as (j & Hj & counted);
+      [fold (sparsity a); lra|].
+    apply Rminus_gt_0_lt. gather. eapply Rlt_le_trans; [|apply term_le_sum, Hj].
+    - specialize (less j Hj). simpl. destruct Rlt_dec; nra.
+    - intros i Hi. specialize (less i Hi). destruct (Ha i Hi) as [? | <-]; nra.
+  Qed.
 
   Lemma term_le_dot a v : nonneg a -> nonneg v -> ∀ i < n, a i * v i <= a · v.
   Proof.
@@ -86,10 +100,11 @@ Section OneStep.
       apply stays; simpl; auto; lra.
   Qed.
 
-  Lemma step_nonneg x x' r y z : valid r -> nonneg x -> step x x' r y z -> nonneg x'.
+  Lemma step_nonneg shift x x' r y z : nonneg x -> step_with shift x x' r y z -> nonneg x'.
   Proof.
-    intros Hr Hx Hstep i Hi. pose proof (Hx i Hi).
-    destruct (step_moves _ _ _ _ _ Hr Hx Hstep i Hi) as [| _ _ _ -> |]; sign.
+    intros Hx Hstep i Hi. pose proof (Hx i Hi).
+    destruct Hstep as [? _ -> | | ? ? _ _ _ -> | pinned ->]; auto; [sign|].
+    destruct (pinned i); lra.
   Qed.
 
   (** Only a covering row raises a coordinate, only one of its own, and it lowers none. *)
@@ -105,6 +120,12 @@ Section OneStep.
     intros [| _ _ _ -> |]; [assumption | simpl | discriminate].
     replace (- (0 * z / w i)) with 0 by lra. rewrite exp_0. lra.
   Qed.
+
+  Lemma run_with_nonneg σ m input v t : run_with σ m input v -> (t <= m)%nat -> nonneg (v t).
+  Proof.
+    intros [start steps]. induction t; intros Ht; [intros i Hi; rewrite start by easy; lra|].
+    destruct (steps t Ht) as (_ & y & z & Hstep). eapply step_nonneg, Hstep. apply IHt. lia.
+  Qed.
 End OneStep.
 
 Section Rounds.
@@ -114,7 +135,7 @@ Section Rounds.
   Proof.
     induction t; intros Ht.
     - intros i Hi. rewrite x_starts by assumption. lra.
-    - eapply step_nonneg; [apply rows_valid | apply IHt | apply x_steps]; lia.
+    - eapply step_nonneg; [apply IHt | apply x_steps]; lia.
   Qed.
 
   Lemma x_path : path x T.

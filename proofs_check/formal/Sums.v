@@ -42,6 +42,16 @@ Proof.
   assert (f i <= sum m f) by (apply IHm; auto; lia). lra.
 Qed.
 
+Lemma two_terms_le_sum m f : (∀ i < m, 0 <= f i) ->
+  ∀ i < m, ∀ j < m, i <> j -> f i + f j <= sum m f.
+Proof.
+  induction m; simpl; intros each i Hi j Hj other; [lia|].
+  pose proof (term_le_sum m f ltac:(auto)) as one. assert (0 <= f m) by auto.
+  destruct (Nat.eq_dec i m) as [-> | ?]; [specialize (one j ltac:(lia)); lra|].
+  destruct (Nat.eq_dec j m) as [-> | ?]; [specialize (one i ltac:(lia)); lra|].
+  assert (f i + f j <= sum m f) by (apply IHm; auto; lia). lra.
+Qed.
+
 Lemma positive_term m f : 0 < sum m f -> exists i, (i < m)%nat /\ 0 < f i.
 Proof.
   induction m; simpl; intros positive; [lra|].

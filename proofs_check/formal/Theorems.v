@@ -1,12 +1,14 @@
 (** * What is proved: every statement of Statements.v *)
 
-From Verichase Require Import Guarantee Finishing.
+From Verichase Require Import Guarantee Finishing Certificate.
 
 Theorem theorem_1_1 : Claim.theorem_1_1.
-Proof. intros H Run. exact (competitive_of_rows ρ ρ_positive paper_bound). Qed.
+Proof. intros H Run. exact (competitive_of_rows ρ (Rlt_le _ _ ρ_positive) paper_bound). Qed.
 
 Theorem theorem_1_1_sharper : Claim.theorem_1_1_sharper.
-Proof. intros H Run. exact (competitive_of_rows ρ_star (proj1 ρ_star_le_ρ) sharper_bound). Qed.
+Proof.
+  intros H Run. exact (competitive_of_rows ρ_star (Rlt_le _ _ (proj1 ρ_star_le_ρ)) sharper_bound).
+Qed.
 
 Theorem theorem_1_1_feasible : Claim.theorem_1_1_feasible.
 Proof. exact @points_are_feasible. Qed.
@@ -76,6 +78,24 @@ Proof.
   intros H Run I first known chased.
   exact (conj (appendix_A H Run I first known chased) (reported_moves_less _ _ (proj1 chased))).
 Qed.
+
+Theorem criterion : Ratio.criterion.
+Proof. intros H σ with_packing λ h F. eauto using potential_guarantees, Rle_refl. Qed.
+
+Theorem pairs_suffice : Ratio.pairs_suffice.
+Proof. exact @C_from_pairs. Qed.
+
+Theorem one_entry_suffices : Ratio.one_entry_suffices.
+Proof. intros H σ λ h F ? _. now apply C_for_one_entry. Qed.
+
+Theorem certified_ratio : Ratio.certified_ratio.
+Proof. exact @accepted_guarantees. Qed.
+
+Theorem shifted_run_exists : Ratio.shifted_run_exists.
+Proof. exact @every_shift_has_a_run. Qed.
+
+Theorem certified_example : Ratio.certified_example.
+Proof. exact @example_bound. Qed.
 
 Theorem sharper_is_smaller : Extra.sharper_is_smaller.
 Proof. exact @ρ_star_le_ρ. Qed.
