@@ -1,4 +1,4 @@
-"""`check`, which gives a certificate to the independent checker, and its result."""
+"""`check`, which gives a certificate to the independent checker of its format, and its result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from typing import Any
 import gmpy2
 from rich.console import Group, RenderableType
 
-from verichase.certificate import checker
+from verichase.certificate import checker, potential_checker
+from verichase.certificate.potential_checker import Potential
 from verichase.core.arithmetic import nine_digits
 from verichase.core.errors import InputError
 from verichase.display.terminal import STYLES, Result, table, text
@@ -67,6 +68,48 @@ class CheckResult(Result):
         return {"ok": self.ok, "reason": self.reason, "steps": self.steps, **texts}
 
 
+@dataclass(frozen=True, repr=False)
+class PotentialCheck(CheckResult):
+    """The same for a potential, which bounds the algorithm's ratio on every input of a class."""
+
+    potential: Potential | None = None  # if it is valid
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """An upper bound on the algorithm's competitive ratio."""
+        return self.potential.ratio if self.potential else None
+
+    def __rich__(self) -> RenderableType:
+        if self.potential is None:
+            return super().__rich__()
+        d, eps, sigma, packing, *_, ratio = self.potential
+        whose = "the paper's ε/4" if sigma == eps / 4 else "NOT the paper's ε/4"
+        proved = [
+            ("algorithm", f"Section 3.1 with the shift σ/(k cᵢ); σ = {sigma}, which is {whose}"),
+            ("covering rows", f"any with k ≤ d = {d} non-zeros"),
+            ("packing rows", "any, met up to 1 + ε" if packing else "NONE are allowed"),
+            ("ε", eps),
+            ("ratio", f"at most {nine_digits(ratio, ROUND_CEILING)}"),
+        ]
+        conclusion = (
+            "The potential is valid, in exact arithmetic. On every such input, with any weights, "
+            "the algorithm moves up by at most this ratio times the offline optimum."
+        )
+        return Group(table((), proved), "", text(conclusion, "bold"))
+
+    def __repr__(self) -> str:
+        if self.ratio is None:
+            return super().__repr__()
+        return f"CheckResult(ok=True, ratio≈{nine_digits(self.ratio, ROUND_CEILING)})"
+
+    def to_json(self) -> dict[str, Any]:
+        proved = dict[str, Any].fromkeys(("d", "sigma", "papers_sigma", "packing"))
+        if self.potential:
+            d, eps, sigma, packing, *_ = self.potential
+            proved.update(d=d, sigma=str(sigma), papers_sigma=sigma == eps / 4, packing=packing)
+        return super().to_json() | proved
+
+
 def run_checker(document: Callable[[], object], name: str) -> CheckResult:
     """Check the certificate that `document()` returns. A malformed one is an InputError."""
     try:
@@ -77,6 +120,22 @@ def run_checker(document: Callable[[], object], name: str) -> CheckResult:
         raise InputError(f"{name}: {error}") from None
 
 
+def _check_potential(document: object) -> PotentialCheck:
+    potential = potential_checker.read(document)
+    try:
+        potential_checker.confirm(potential)
+    except potential_checker.Invalid as error:
+        return PotentialCheck(reason=str(error))
+    return PotentialCheck(eps=potential.eps, potential=potential)
+
+
 def check(path: PathName) -> CheckResult:
-    """Check a certificate file without floating point."""
-    return run_checker(lambda: checker.load(fspath(path)), fspath(path))
+    """Check the certificate of a run, or a potential that `ratio` saved, without floating point."""
+    try:
+        document = checker.load(fspath(path))
+        format = document.get("format") if isinstance(document, dict) else None
+        if isinstance(format, str) and format.startswith("verichase-potential/"):
+            return _check_potential(document)
+    except (checker.Malformed, potential_checker.Malformed) as error:
+        raise InputError(f"{fspath(path)}: {error}") from None
+    return run_checker(lambda: document, fspath(path))

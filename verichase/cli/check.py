@@ -11,7 +11,7 @@ from verichase.cli.output import finish, progress_bar
 
 
 def check(
-    certificate: Annotated[Path, Argument(help="A file written by --certificate.")],
+    certificate: Annotated[Path, Argument(help="A file from --certificate, or a potential.")],
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate in exact arithmetic."""
