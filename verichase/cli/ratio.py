@@ -10,7 +10,7 @@ from verichase.cli import options
 from verichase.cli.output import finish, progress_bar
 from verichase.core.errors import InputError, quoted
 from verichase.formats.files import make_folder, require_writable
-from verichase.search.ratio import STEPS
+from verichase.search.ratio import CLASSES, STEPS
 from verichase.search.ratio_result import picture_format
 
 
@@ -18,17 +18,25 @@ def ratio(
     d: Annotated[str, Option("--d", metavar="D,...", help="Non-zeros in a covering row.")] = "2,16",
     eps: Annotated[str, Option(metavar="E,...", help="Packing violations allowed.")] = "1,0.5",
     algorithm: options.Algorithm = None,
-    steps: Annotated[int, Option(metavar="T", help="The longest instance.")] = STEPS,
+    variant: Annotated[
+        str | None, Option(metavar="FILE.py:CLASS", help="Run this variant, and not the paper's.")
+    ] = None,
+    only: Annotated[
+        str | None, Option(metavar="CLASS,...", help=f"Allow only: {', '.join(CLASSES)}.")
+    ] = None,
+    steps: Annotated[
+        int, Option(metavar="T", help="The longest instance. With 0, find only the upper bound.")
+    ] = STEPS,
     seed: options.Seed = 0,
     jobs: Annotated[int, Option(metavar="J", help="Work on J pairs at once.")] = 1,
     plot: Annotated[Path | None, Option(metavar="F", help="Write an SVG, PDF or PNG.")] = None,
     csv: Annotated[Path | None, Option(metavar="F", help="Write the table.")] = None,
     output: Annotated[
-        Path, Option("--output", "-o", metavar="FOLDER", help="Where the instances are saved.")
+        Path, Option("--output", "-o", metavar="FOLDER", help="For instances and potentials.")
     ] = Path(),
     as_json: options.Json = False,
 ) -> None:
-    """Find the worst ratio, beside the proved bounds."""
+    """Bound the competitive ratio from above and below."""
     sizes, slacks = _numbers(d, "--d"), _numbers(eps, "--eps")
     if plot:
         picture_format(plot)
@@ -39,6 +47,8 @@ def ratio(
             sizes,
             slacks,
             algorithm=algorithm,
+            variant=variant,
+            only=only,
             steps=steps,
             seed=seed,
             output=output,

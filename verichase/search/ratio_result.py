@@ -4,7 +4,9 @@ import csv
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
 from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from rich.console import Group, RenderableType
 
+from verichase.certificate.potential_checker import Potential
 from verichase.claims.claim import Status, exit_code
 from verichase.claims.constants import rho, rho_star
 from verichase.core.errors import unknown
@@ -27,22 +30,40 @@ _PICTURE_ENDINGS = (".svg", ".pdf", ".png")
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "theorem": ("ρ, the paper's bound", {"linestyle": ":"}),
     "sharper": ("ρ*, the sharper bound", {"linestyle": "--"}),
-    "lower": ("worst ratio found", {"marker": "o", "markersize": 4.5}),
+    "upper": ("proved by a potential", {"linewidth": 1.2}),
+    "lower": ("worst ratio found", {"linewidth": 0.6, "marker": "o", "markersize": 3.5}),
 }
 
 
 @dataclass(frozen=True)
 class WorstRatio:
-    """The worst instance that was found for one d and eps."""
+    """What is known of the competitive ratio for one d and eps: it lies from `lower` to `upper`."""
 
     d: int
     eps: float
-    lower: float  # the movement over the cost of a plan, so the true worst ratio is no less
-    instance: Instance = field(repr=False)
-    moves: str  # the adversary's, in words
+    lower: float | None = None  # the movement on `instance`, over the cost of a plan
+    instance: Instance | None = field(default=None, repr=False)
+    moves: str = ""  # the adversary's, in words
     status: Status = "holds"
-    note: str = ""
-    file: Path | None = None
+    note: str = ""  # why it fails, or why it has no upper bound
+    file: Path | None = None  # where the instance was saved
+    sigma: Fraction | None = None  # if the algorithm is the paper's with the shift σ/(k cᵢ)
+    proof: Potential | None = field(default=None, repr=False)
+    potential: Path | None = None  # where the proof was saved
+
+    @property
+    def upper(self) -> float | None:
+        """The ratio that the potential proves, rounded up."""
+        return math.nextafter(float(self.proof.ratio), math.inf) if self.proof else None
+
+    @property
+    def has_papers_shift(self) -> bool:
+        return self.sigma == Fraction(repr(self.eps)) / 4
+
+    def noting(self, note: str, status: Status = "holds") -> "WorstRatio":
+        """This row with one more note, and with this status unless that is "holds"."""
+        notes = f"{note}; {self.note}" if self.note else note
+        return replace(self, note=notes, status=self.status if status == "holds" else status)
 
     @property
     def sharper(self) -> float:
@@ -70,15 +91,21 @@ class WorstRatio:
 
     def to_json(self) -> dict[str, Any]:
         names = ("d", "eps", "lower", "seesaw", "sharper", "theorem", "status", "note", "moves")
-        saved = {"steps": len(self.instance), "instance": self.file and str(self.file)}
-        return {name: getattr(self, name) for name in names} | saved
+        return {name: getattr(self, name) for name in names} | {
+            "steps": len(self.instance or ()),
+            "instance": self.file and str(self.file),
+            "upper": self.upper,
+            "potential": self.potential and str(self.potential),
+            "sigma": self.sigma and float(self.sigma),
+        }
 
 
 @dataclass(frozen=True, repr=False)
 class Ratios(Result):
-    """A row fails if the algorithm left a row unmet, or passed the ratio that is proved."""
+    """A row fails if the algorithm left a row unmet, or passed a ratio that is proved."""
 
     rows: tuple[WorstRatio, ...]
+    _only: tuple[str, ...] = ()
 
     @property
     def exit_code(self) -> int:
@@ -88,12 +115,15 @@ class Ratios(Result):
         return {"ok": self.ok, "rows": [row.to_json() for row in self.rows]}
 
     def __repr__(self) -> str:
-        found = ", ".join(f"d={row.d} eps={row.eps:g}: {row.lower:.4g}" for row in self.rows)
-        return f"Ratios(ok={self.ok}, {found})"
+        found = (f"d={r.d} eps={r.eps:g}: {' to '.join(_ends(r))}" for r in self.rows)
+        return f"Ratios(ok={self.ok}, {', '.join(found)})"
 
     def __rich__(self) -> RenderableType:
-        header = ("d", "eps", "worst found", "seesaw's limit", "ρ*", "ρ", "steps", "instance", "")
-        closing = "The true worst ratio is at least that found, and for the paper's at most ρ*."
+        header = ("d", "eps", "lower", "upper", "ρ*", "ρ", "steps", "instance", "potential", "")
+        scope = f" on {', '.join(self._only)} inputs" if self._only else ""
+        closing = f"The competitive ratio{scope} is at least lower, and at most upper."
+        if self._only or not all(row.has_papers_shift for row in self.rows):
+            closing += " ρ* and ρ are for the paper's algorithm, on all inputs."
         return Group(table(header, map(_table_row, self.rows)), "", text(closing, "bold"))
 
     def save_csv(self, path: PathName) -> None:
@@ -113,11 +143,17 @@ class Ratios(Result):
         write_atomically(path, [picture(rows, picture_format(path))])
 
 
+def _ends(row: WorstRatio) -> list[str]:
+    """`lower` and `upper` to four digits, each rounded the way that keeps it true."""
+    ends = (row.lower, ROUND_FLOOR), (row.upper, ROUND_CEILING)
+    return ["?" if v is None else f"{Context(4, way).plus(Decimal(v)):f}" for v, way in ends]
+
+
 def _table_row(row: WorstRatio) -> tuple[object, ...]:
-    ratios = (row.lower, row.seesaw, row.sharper, row.theorem)
-    figures = ("" if value is None else f"{value:.4g}" for value in ratios)
-    note = text(row.note, STYLES[row.status])
-    return row.d, f"{row.eps:g}", *figures, f"{len(row.instance):,}", row.file or "", note
+    figures = *_ends(row), f"{row.sharper:.4g}", f"{row.theorem:.4g}"
+    steps, files = f"{len(row.instance or ()):,}", (row.file or "", row.potential or "")
+    note = text(row.note, "" if row.status == "holds" else STYLES[row.status])
+    return row.d, f"{row.eps:g}", *figures, steps, *files, note
 
 
 def picture_format(path: PathName) -> str:
@@ -127,7 +163,7 @@ def picture_format(path: PathName) -> str:
 
 
 def _draw(rows: Sequence[dict[str, Any]], ax: "Axes | None") -> "Axes":
-    """Plot the worst ratios that were found, under the bounds that are proved."""
+    """Plot the band in which the ratio lies, under ρ* and ρ."""
     from matplotlib.ticker import LogLocator, NullFormatter
 
     from verichase.display.axes import BLUE, GREEN, GREY, ORANGE, PINK
@@ -141,13 +177,16 @@ def _draw(rows: Sequence[dict[str, Any]], ax: "Axes | None") -> "Axes":
     colours = cycle((BLUE, ORANGE, GREEN, PINK))
     for value, colour in zip(sorted({row[group] for row in rows}), colours, strict=False):
         line = sorted((row for row in rows if row[group] == value), key=lambda row: row[x])
+        xs = [row[x] for row in line]
+        ys = {key: np.array([row[key] for row in line], dtype=float) for key in _LINES}
         for key, (_, style) in _LINES.items():
             alone: dict[str, Any] = {"marker": "_", "markersize": 14} if len(line) == 1 else {}
-            xs, ys = [row[x] for row in line], [row[key] for row in line]
-            ax.plot(xs, ys, color=colour, **alone | style)
+            ax.plot(xs, ys[key], color=colour, **alone | style)
+        ax.fill_between(xs, ys["lower"], ys["upper"], color=colour, alpha=0.3)
         ax.plot([], [], color=colour, linewidth=5, label=f"{letter[group]} = {value:g}")
-    for name, style in _LINES.values():
-        ax.plot([], [], color=GREY, label=name, **style)
+    for key, (name, style) in _LINES.items():
+        if any(row[key] is not None for row in rows):
+            ax.plot([], [], color=GREY, label=name, **style)
 
     meaning = "the most non-zeros in a covering row" if x == "d" else "the slack of packing rows"
     ax.set(xscale="log", yscale="log", xlabel=f"{letter[x]}, {meaning}")
