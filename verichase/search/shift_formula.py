@@ -23,7 +23,6 @@ import numpy as np
 
 from verichase.chasing.algorithm import UserAlgorithm
 from verichase.chasing.forms import overrides
-from verichase.core import variants
 from verichase.paper.choices import Variant
 
 # How the names begin of the instructions that a formula compiles to. With any other instruction,
@@ -39,6 +38,9 @@ _NUMPY = {name: value for name, value in vars(np).items() if type(value) in (np.
 # With these a class could give the algorithm another `shift` than the one that is read here.
 _HOOKS = {"__getattribute__", "__new__", "__copy__", "__deepcopy__"}
 _HOOKS |= {"__reduce__", "__reduce_ex__", "__getstate__", "__setstate__"}
+
+# `Variant` wraps each override of the user's in this code, which only checks what it returns.
+_WRAPPER = vars(type("_", (Variant,), {"__module__": "", "shift": lambda: 0}))["shift"].__code__
 
 
 class OutsideFamily(Exception):
@@ -142,7 +144,7 @@ class _Sandbox:
 
     def _formula(self, function: Any) -> FunctionType:
         """A copy of the function, in which each outside name stands for what is allowed of it."""
-        while function.__code__.co_filename == variants.__file__:  # our check on what it returns
+        while function.__code__ == _WRAPPER:
             function = function.__wrapped__
         code = function.__code__
         is_straight = all(each.opname.startswith(_INSTRUCTIONS) for each in dis.Bytecode(code))
