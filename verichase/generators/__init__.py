@@ -17,6 +17,7 @@ KINDS: dict[str, Callable[..., Instance]] = {
     "decoys": examples.decoys,
     "random": examples.random_halfspaces,
     "random-bodies": examples.random_bodies,
+    "restricting": examples.restricting,
     "halving": adversaries.halving,
     "aspect-ratio": adversaries.aspect_ratio,
     "seesaw": adversaries.seesaw,

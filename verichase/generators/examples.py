@@ -1,5 +1,7 @@
 """Small instances with known answers, and seeded random ones of any size."""
 
+import math
+
 import numpy as np
 
 from verichase.core.instance import Instance
@@ -89,3 +91,24 @@ def random_bodies(n: int = 10, steps: int = 20, seed: int = 0, d: int = 4) -> In
         return rows
 
     return Instance((step() for _ in range(steps)), weights=random.integers(1, 5, n), box=[10] * n)
+
+
+def restricting(n: int = 10, steps: int = 20, seed: int = 0, d: int = 4) -> Instance:
+    """Bodies that only shrink, as in Section 1.2. Each step adds a covering and a packing row.
+
+    Every row lasts for ever, and one hidden point meets them all. The rows close in on that point:
+    the first leave it room by a factor of nearly 2, and the last leave none.
+    """
+    random, d = np.random.default_rng(seed), min(d, n)
+    hidden = random.integers(1, 11, n)
+
+    def step(t: int) -> list[Row]:
+        room, rows = 2 - (t + 1) / steps, []
+        for make, factor, rounded in ((cover, 1 / room, math.floor), (pack, room, math.ceil)):
+            index, coef = random.choice(n, d, replace=False), random.integers(1, 5, d)
+            terms = dict(zip(index.tolist(), coef.tolist(), strict=True))
+            rhs = rounded(100 * int(coef @ hidden[index]) * factor) / 100
+            rows.append(make(terms, rhs, lasts=None))
+        return rows
+
+    return Instance(map(step, range(steps)), n=n)
