@@ -59,7 +59,7 @@ class PacksTooLate(Variant):
 
 
 class Overshoots(Variant):
-    fails = ("eq-3.1", "theorem-1.1", "theorem-1.1.sharper")
+    fails = ("eq-3.1", "theorem-1.1", "theorem-1.1.sharper", "section-1.2")
 
     def cover(self, engine, x, c, w, eps):
         return engine.cover(x, c, w, self.shift(c, eps), 100)
@@ -186,6 +186,20 @@ class SeparatesAsPrinted(Variant):
 
     def saturated(self, x, box, delta):
         return x >= box
+
+
+class ScalesDownByHalfOfEps(Variant):
+    fails = ("theorem-1.1.exact-packing",)
+
+    def packing_divisor(self, eps):
+        return 1 + eps / 2
+
+
+class ScalesDownTwice(Variant):
+    fails = ("theorem-1.1.exact-packing",)
+
+    def packing_divisor(self, eps):
+        return (1 + eps) ** 2
 
 
 MUTANTS = [each for each in list(globals().values()) if hasattr(each, "fails")]

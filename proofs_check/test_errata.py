@@ -32,6 +32,14 @@ def test_theorem_1_1_d_counts_non_zero_coefficients_not_non_negative_ones():
     assert verify(padded).theorem_ratio == verify(narrow).theorem_ratio
 
 
+def test_section_1_2_log_n_over_eps_vanishes_at_n_and_eps_1():
+    """The printed bound is a multiple of ln(1/1) = 0, and x* = 1."""
+    result = verify(Instance([cover([1], lasts=None)], eps=1), engine="newton")
+    verdict = result.claims["section-1.2"]
+    assert (verdict.status, verdict.lhs) == ("holds", pytest.approx(1))
+    assert verdict.rhs == pytest.approx(12 * math.log(41))
+
+
 def test_the_footnote_shift_over_3d_breaks_lemma_3_3():
     instance = Instance([cover([1]), cover([0.99])], eps=1)
     assert not falsify("lemma-3.3", instance=instance, variant=mutants.ShiftOfTheFootnote).ok

@@ -22,3 +22,11 @@ def test_theorem_1_1_feasible():
 
 def test_theorem_1_1_duality():
     evidence("theorem-1.1.duality")
+
+
+def test_exact_packing():
+    evidence("theorem-1.1.exact-packing")
+
+
+def test_restricting_updates():
+    evidence("section-1.2")

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from verichase.chasing import forms
-from verichase.chasing.algorithm import chosen_variant, seeded, start
+from verichase.chasing.algorithm import Algorithm, chosen_variant, seeded, start
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.reduction import MAX_PROJECTIONS, Oracle, Reduction
-from verichase.chasing.run import Run, finished_run
+from verichase.chasing.run import Run, finished_run, packing_divisor
 from verichase.core import limits, validation
 from verichase.core.arithmetic import Reals, as_written, floats
 from verichase.core.engine import Engine
@@ -30,6 +28,7 @@ def chase(
     algorithm: object = None,
     seed: int = 0,
     max_projections: int = MAX_PROJECTIONS,
+    exact_packing: bool = False,
     progress: Progress = silent,
 ) -> Run:
     """Run the algorithm on an instance, without checking its proof.
@@ -40,6 +39,9 @@ def chase(
     `algorithm` is your own class in the place of Section 3, built with (weights, eps), whose
     `step(op, index, coef)` returns its point. `seed` seeds `random` and `np.random` for it.
 
+    With `exact_packing`, every point is divided by 1 + eps. It then meets the packing rows exactly,
+    and the covering rows up to 1 / (1 + eps).
+
     >>> from verichase import cover, pack
     >>> chase(Instance([cover([1]), pack([3]), cover([1])]), engine="newton")
     Run(steps=3, projections=3, upward=1.5)
@@ -48,9 +50,12 @@ def chase(
     variant = chosen_variant(variant, algorithm, seed)
     # A user's algorithm never asks the engine, which only keeps the record in floats.
     made = make_engine(engine, solver) if algorithm is None else make_engine("newton")
+    divisor = packing_divisor(variant, instance.eps) if exact_packing else None
     with seeded(variant):
         if not instance.needs_reduction:
-            return _chase_rows(instance, made, variant, progress)
+            return finished_run(
+                _chase_rows(instance, made, variant, progress), instance, None, divisor
+            )
 
         reduction = Reduction(instance.eps, made, variant, max_projections)
         reduction.add_coordinates(instance.weights, instance.written_box())
@@ -58,21 +63,25 @@ def chase(
         for t, rows in enumerate(instance):
             progress("chasing", t, len(instance))
             reduction.step(rows)
-        return finished_run(reduction.algorithm, instance, reduction.reporter.path())
+        return finished_run(reduction.algorithm, instance, reduction.reporter.path(), divisor)
 
 
-def _chase_rows(instance: Instance, engine: Engine, variant: Variant, progress: Progress) -> Run:
+def _chase_rows(
+    instance: Instance, engine: Engine, variant: Variant, progress: Progress
+) -> Algorithm:
     algorithm, rows = start(instance.weights, instance.eps, engine, variant), instance.rows
     algorithm.recorder.reserve(len(rows), len(rows.index))
     while (j := len(algorithm.recorder)) < len(rows):
         progress("chasing", j, len(rows))
         algorithm.feed(rows[j], step=rows.first[j], source=j)
         forms.feed_compiled(algorithm, rows)
-    return finished_run(algorithm, instance)
+    return algorithm
 
 
 class Chaser:
     """The algorithm of Section 3, one row at a time. A step that raises changes nothing.
+
+    `exact_packing` is as for `chase`.
 
     >>> from verichase import cover, pack
     >>> chaser = Chaser([1, 2], eps=0.5, engine="newton")
@@ -90,8 +99,10 @@ class Chaser:
         engine: EngineChoice = "cvxpy",
         solver: str | None = None,
         variant: Variant | type[Variant] = PAPER,
+        exact_packing: bool = False,
     ) -> None:
         self.eps, variant = validation.epsilon(eps), chosen_variant(variant)
+        self._divisor = packing_divisor(variant, self.eps) if exact_packing else None
         self._weights, self._table = as_written(*validation.weight_vector(weights)), TableBuilder()
         made = make_engine(engine, solver)
         self._algorithm = start(floats(self._weights), self.eps, made, variant)
@@ -103,7 +114,7 @@ class Chaser:
     @property
     def x(self) -> Reals:
         """The current point."""
-        return np.array(self._algorithm.x, dtype=float)
+        return floats(self._algorithm.x) / (self._divisor or 1)
 
     def step(self, row: Row) -> Reals:
         """Answer one row, and return the new point."""
@@ -121,13 +132,15 @@ class Chaser:
     def run(self) -> Run:
         """The run so far, which `verify` accepts."""
         seen = Tabulated(self._table.snapshot(), len(self._table))
-        return finished_run(self._algorithm, Instance(seen, weights=self._weights, eps=self.eps))
+        instance = Instance(seen, weights=self._weights, eps=self.eps)
+        return finished_run(self._algorithm, instance, None, self._divisor)
 
 
 class BodyChaser:
     """The algorithm of Appendices A and F with δ = eps, one body at a time.
 
     `max_projections` bounds the projections spent on one body. A step that raises changes nothing.
+    `exact_packing` is as for `chase`. An oracle is asked about the point before that scaling.
 
     >>> from verichase import body
     >>> chaser = BodyChaser([1, 1], box=[0.25, None], engine="newton")
@@ -145,8 +158,10 @@ class BodyChaser:
         solver: str | None = None,
         variant: Variant | type[Variant] = PAPER,
         max_projections: int = MAX_PROJECTIONS,
+        exact_packing: bool = False,
     ) -> None:
         self.eps, variant = validation.epsilon(eps), chosen_variant(variant)
+        self._divisor = packing_divisor(variant, self.eps) if exact_packing else None
         self._reduction = Reduction(self.eps, make_engine(engine, solver), variant, max_projections)
         self._weights = as_written(*validation.weight_vector(weights))
         bounds = as_written(*validation.box_vector(box, self.n))
@@ -159,7 +174,7 @@ class BodyChaser:
     @property
     def x(self) -> Reals:
         """The point that the last step reported: scaled, and clipped to the box."""
-        return self._reduction.reporter.x.copy()
+        return self._reduction.reporter.x / (self._divisor or 1)
 
     @property
     def next_row(self) -> int:
@@ -191,4 +206,4 @@ class BodyChaser:
         reduction = self._reduction
         seen = Tabulated(reduction.table.snapshot(), reduction.steps)
         instance = Instance(seen, weights=self._weights, eps=self.eps, box=reduction.written_box)
-        return finished_run(reduction.algorithm, instance, reduction.reporter.path())
+        return finished_run(reduction.algorithm, instance, reduction.reporter.path(), self._divisor)

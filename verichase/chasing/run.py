@@ -28,11 +28,36 @@ class Run:
     _initial_variant: Variant
     _final_variant: Variant
     _reported: Path | None  # the points that Appendix A handed out
+    _divisor: float | None = None  # of every point, if exact packing was asked for
 
     @property
     def reduced(self) -> bool:
         """Whether it went through Appendix A, with δ = instance.eps."""
         return self._reported is not None
+
+    @property
+    def exact_packing(self) -> bool:
+        """Whether its points are scaled down, so that they meet the packing rows exactly."""
+        return self._divisor is not None
+
+    @property
+    def unscaled(self) -> "Run":
+        """The run without exact packing, whose points are those of Theorem 1.1."""
+        return self._other_form if self.exact_packing else self
+
+    @property
+    def scaled_down(self) -> "Run":
+        """The run with exact packing."""
+        return self if self.exact_packing else self._other_form
+
+    @cached_property
+    def _other_form(self) -> "Run":
+        if self.exact_packing:
+            return replace(self, _divisor=None)
+        divisor = packing_divisor(self._initial_variant, self.instance.eps)
+        other = replace(self, _divisor=divisor)
+        vars(other)["_unscaled_path"] = self._unscaled_path  # so that it is not worked out twice
+        return other
 
     @property
     def variant(self) -> Variant:
@@ -46,6 +71,11 @@ class Run:
     @cached_property
     def path(self) -> Path:
         """The point that the user was given after each step, in floats."""
+        path = self._unscaled_path
+        return path if self._divisor is None else replace(path, value=path.value / self._divisor)
+
+    @cached_property
+    def _unscaled_path(self) -> Path:
         if self._reported is None:
             return path_of(self.record, len(self.instance))
         return self._reported
@@ -112,14 +142,25 @@ class Run:
                 again.feed(row, step=step, source=record.source[t])
             if self.reduced:
                 reporter.report(again.x, instance.box, again.moved_since(first_round[step]))
-        replay = finished_run(again, instance, reporter.path() if self.reduced else None)
+        reported = reporter.path() if self.reduced else None
+        replay = finished_run(again, instance, reported, self._divisor)
         return replace(replay, record=replace(replay.record, divisor=record.divisor))
 
 
-def finished_run(algorithm: Algorithm, instance: Instance, reported: Path | None = None) -> Run:
+def packing_divisor(variant: Variant, eps: float) -> float:
+    """What every point is divided by, for exact packing."""
+    return float(fresh(variant).packing_divisor(eps))
+
+
+def finished_run(
+    algorithm: Algorithm,
+    instance: Instance,
+    reported: Path | None = None,
+    divisor: float | None = None,
+) -> Run:
     """What the algorithm has done so far. Only a chase of bodies reports points of its own."""
     variants = algorithm.initial_variant, fresh(algorithm.variant)
-    return Run(instance, algorithm.record(), algorithm.name, *variants, reported)
+    return Run(instance, algorithm.record(), algorithm.name, *variants, reported, divisor)
 
 
 def departure(run: Run) -> float:

@@ -39,19 +39,30 @@ def _against_the_bracket(value: Real, factor: Real, analysis: Analysis, size: Re
     return by_lower.undecided("the bracket on the optimum is too wide; raise --time-limit")
 
 
-def rows_are_met(run: Run, packing_level: float) -> Iterator[Comparison]:
-    """Every reported point meets its step's covering and zero rows, and packs up to the level."""
+def rows_are_met(run: Run, packing_level: float, covering_level: float = 1) -> Iterator[Comparison]:
+    """Every reported point meets its step's zero rows, and its other rows up to these levels."""
     for steps, rows, activities in at_risk(run.instance, run.path):
         for kind in Kind:
             chosen = np.flatnonzero(run.instance.rows.kind[rows] == kind)
             activity, where = activities[chosen], partial(_at_row, steps[chosen], rows[chosen])
             if kind == Kind.COVER:
-                yield at_most(1, activity, where=where).by_construction()
+                yield at_most(covering_level, activity, where=where).by_construction()
             elif kind == Kind.PACK:
                 packs = at_most(activity, packing_level, where=where)
                 yield packs if run.reduced else packs.by_construction()
             else:
                 yield true(activity == 0, where=where)
+
+
+def is_in_the_box(run: Run) -> Comparison:
+    path, box = run.path, run.instance.box
+
+    def where(k: int) -> Place:
+        step = int(np.searchsorted(path.start, k, side="right")) - 1
+        return {"step": step, "coordinate": int(path.index[k])}
+
+    inside = (path.value >= 0) & (path.value <= box[path.index]) & (path.value < math.inf)
+    return true(inside, where=where)
 
 
 def _at_row(steps: Integers, rows: Integers, k: int) -> Place:
@@ -65,8 +76,9 @@ def _at_row(steps: Integers, rows: Integers, k: int) -> Place:
     place=_PLACE,
 )
 def theorem_1_1(analysis: Analysis) -> Iterator[Comparison]:
-    if analysis.run.upward:
-        yield within_optimum(analysis.run.upward, proved_ratio(analysis.run), analysis)
+    run = analysis.run.unscaled
+    if run.upward:
+        yield within_optimum(run.upward, proved_ratio(run), analysis)
 
 
 @claim(
@@ -76,8 +88,9 @@ def theorem_1_1(analysis: Analysis) -> Iterator[Comparison]:
     place="Our own result",
 )
 def theorem_1_1_sharper(analysis: Analysis) -> Iterator[Comparison]:
-    if analysis.run.upward:
-        yield within_optimum(analysis.run.upward, proved_ratio(analysis.run, rho_star), analysis)
+    run = analysis.run.unscaled
+    if run.upward:
+        yield within_optimum(run.upward, proved_ratio(run, rho_star), analysis)
 
 
 @claim(
@@ -87,15 +100,9 @@ def theorem_1_1_sharper(analysis: Analysis) -> Iterator[Comparison]:
     place=_PLACE,
 )
 def theorem_1_1_feasible(analysis: Analysis) -> Iterator[Comparison]:
-    path, instance = analysis.run.path, analysis.instance
-    yield from rows_are_met(analysis.run, 1 + instance.eps)
-
-    def where(k: int) -> dict[str, int]:
-        step = int(np.searchsorted(path.start, k, side="right")) - 1
-        return {"step": step, "coordinate": int(path.index[k])}
-
-    inside = (path.value >= 0) & (path.value <= instance.box[path.index]) & (path.value < math.inf)
-    yield true(inside, where=where)
+    run = analysis.run.unscaled
+    yield from rows_are_met(run, 1 + run.instance.eps)
+    yield is_in_the_box(run)
 
 
 @claim("theorem-1.1.duality", "Each fitted dual's objective is at most OPT", place="Section 3.2")

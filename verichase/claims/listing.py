@@ -13,6 +13,7 @@ from verichase.claims import (
     projections,
     reductions,
     refined,
+    remarks,
     warmup,
 )
 from verichase.claims.claim import Claim, Verdict, claims_in
@@ -20,7 +21,7 @@ from verichase.display import wording
 from verichase.display.terminal import STYLES, table, text
 
 RUN_CLAIMS = (
-    *claims_in(projections, warmup, refined, guarantee, reductions),
+    *claims_in(projections, warmup, refined, guarantee, remarks, reductions),
     potential.along_a_run,
 )
 """Those that `verify` checks on every run."""

@@ -23,7 +23,7 @@ from verichase.duality.analysis import Analysis
 )
 def appendix_A(analysis: Analysis) -> Iterator[Comparison]:
     if analysis.run.reduced:
-        yield from rows_are_met(analysis.run, 1 + 2 * analysis.instance.eps / 9)
+        yield from rows_are_met(analysis.run.unscaled, 1 + 2 * analysis.instance.eps / 9)
 
 
 @claim(
@@ -60,7 +60,7 @@ def _measured(record: Record) -> tuple[Reals, Reals, Reals]:
     place="Appendix F",
 )
 def appendix_F(analysis: Analysis) -> Iterator[Comparison]:
-    run, delta = analysis.run, analysis.instance.eps
+    run, delta = analysis.run.unscaled, analysis.instance.eps
     if analysis.instance.has_box:
         yield from (met.by_construction() for met in rows_are_met(run, 1 + 2 * delta / 9))
         if run.upward:

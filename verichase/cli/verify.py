@@ -34,6 +34,13 @@ def verify(
     seed: options.Seed = 0,
     time_limit: options.TimeLimit = TIME_LIMIT,
     max_projections: options.MaxProjections = MAX_PROJECTIONS,
+    exact_packing: Annotated[
+        bool,
+        Option(
+            "--exact-packing",
+            help="Meet packing rows exactly, and covering rows up to 1/(1 + eps).",
+        ),
+    ] = False,
     unit_weights: options.UnitWeights = False,
     format: Annotated[
         str | None, Option(metavar="|".join(READERS), help="Override the guess of the format.")
@@ -71,6 +78,7 @@ def verify(
                 seed=seed,
                 time_limit=time_limit,
                 max_projections=max_projections,
+                exact_packing=exact_packing,
                 progress=progress,
             )
         progress("writing", 0, 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from verichase.core.arithmetic import Booleans, Integers, Real, Reals
+from verichase.core.arithmetic import ROUNDING, Booleans, Integers, Real, Reals
 from verichase.core.engine import Engine, Projection
 from verichase.core.variants import Overridable
 
@@ -90,6 +90,15 @@ class Variant(Overridable):
     def report(self, x: Reals, box: Reals, delta: Real) -> Reals:
         """The point that is handed out when Section 3 is at x: scaled up, and then clipped."""
         return np.minimum(x / (1 - self.margin(delta)), box)
+
+    # The remark after Theorem 1.1
+
+    def packing_divisor(self, eps: Real) -> Real:
+        """Divided by this, the point meets its packing rows exactly.
+
+        It is 1 + ε, and a little more because a step may end just above its level.
+        """
+        return 1 + eps + 2 * ROUNDING
 
 
 PAPER = Variant()

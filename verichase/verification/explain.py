@@ -110,6 +110,9 @@ def lines(analysis: Analysis) -> Iterator[str]:
     if analysis.run.reduced:
         yield f"Appendix A runs with δ = {_g(instance.eps)}: it feeds the most violated row, with"
         yield "ε = δ/20, until none is off by δ/10. It reports x/(1 − δ/10), clipped to the box."
+    if analysis.run.exact_packing:
+        yield f"For exact packing, each reported point is divided by {_g(1 + instance.eps)}."
+        yield "The steps and the proof below come before that division."
     for t in range(min(len(record), MAX_ROUNDS)):
         yield from ("", headline(record, t), *(f"  {line}" for line in _step(analysis, t)))
     if len(record) > MAX_ROUNDS:

@@ -28,6 +28,11 @@ from verichase.verification import explain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_EXACT_PACKING = (
+    "x and its movement are divided by 1 + eps, as theorem-1.1.exact-packing judges them; "
+    "the proof, a certificate and a trace are about the points before that"
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verification(Result):
@@ -83,8 +88,11 @@ class Verification(Result):
 
     @cached_property
     def certificate(self) -> Certificate:
-        """An exact proof of the movement and the lower bound, with `check()` and `save()`."""
-        return Certificate(self.run, self.optimum.dual)
+        """An exact proof of the movement and the lower bound, with `check()` and `save()`.
+
+        With exact packing, it is about the points before they are scaled down.
+        """
+        return Certificate(self.run.unscaled, self.optimum.dual)
 
     @property
     def steps(self) -> dict[str, Array]:
@@ -164,6 +172,7 @@ class Verification(Result):
         certified = "none" if ratio is None else f"{ratio:.4g}"
         return [
             ("instance", f"{size}, d = {instance.d}, eps = {instance.eps:g}, by {route}"),
+            *([("exact packing", _EXACT_PACKING)] if run.exact_packing else []),
             ("projections", projections(run)),
             ("movement", f"{number(run.upward)} upward, {number(run.total)} in all"),
             ("offline optimum", self.optimum.in_words),
@@ -191,6 +200,7 @@ class Verification(Result):
             "steps": len(run.instance),
             "eps": float(run.instance.eps),
             "reduced": run.reduced,
+            "exact_packing": run.exact_packing,
             "x": self.x.tolist(),
             "projections": record.projections,
             "engine": {

@@ -33,6 +33,7 @@ def verify(
     seed: int = 0,
     time_limit: float = TIME_LIMIT,
     max_projections: int = MAX_PROJECTIONS,
+    exact_packing: bool = False,
     claims: Iterable[Claim] = (),
     progress: Progress = silent,
 ) -> Verification:
@@ -44,7 +45,7 @@ def verify(
         An instance or a file to chase, or the finished run of an online object.
     eps
         Overrides the instance's.
-    engine, solver, variant, algorithm, seed, max_projections
+    engine, solver, variant, algorithm, seed, max_projections, exact_packing
         As for `chase`. The default engine is cvxpy.
     time_limit
         Seconds for the offline optimum. With 0 the run's own dual gives the lower bound.
@@ -69,11 +70,16 @@ def verify(
             algorithm=algorithm,
             seed=seed,
             max_projections=max_projections,
+            exact_packing=exact_packing,
             progress=progress,
         )
     elif isinstance(source, Run):
         if any(option is not None for option in (eps, engine, solver, variant, algorithm)):
             raise InputError("a finished run has its own eps, engine, solver and variant")
+        if exact_packing and not source.exact_packing:
+            raise InputError(
+                "this run's points were not scaled down; give exact_packing=True to its chaser"
+            )
         run = source
         require_feasible(run.instance)
     else:
