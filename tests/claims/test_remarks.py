@@ -20,6 +20,7 @@ from verichase import (
     chase,
     check,
     cover,
+    falsify,
     generate,
     pack,
     strategies,
@@ -78,11 +79,12 @@ def test_a_finished_run_is_not_scaled_afterwards():
         verify(chase(FIGHT, engine="newton"), exact_packing=True)
 
 
-@pytest.mark.parametrize("asked", [True, False])
 @pytest.mark.parametrize("mutant", [mutants.ScalesDownByHalfOfEps, mutants.ScalesDownTwice])
-def test_a_wrong_scaling_fails_this_claim_alone(mutant, asked):
-    result = verify(FIGHT, engine="newton", variant=mutant, exact_packing=asked)
+def test_a_wrong_scaling_fails_this_claim_alone(mutant):
+    result = verify(FIGHT, engine="newton", variant=mutant, exact_packing=True)
     assert [id for id, verdict in result.claims.items() if verdict.status == "fails"] == [EXACT]
+    assert verify(FIGHT, engine="newton", variant=mutant).claims[EXACT].status == "not-applicable"
+    assert falsify(EXACT, instance=FIGHT, variant=mutant).claims[EXACT].status == "fails"
 
 
 def test_the_claim_reads_the_points_that_the_user_was_given():

@@ -25,7 +25,7 @@ from verichase.duality.analysis import Analysis
     place="Section 1.1",
 )
 def exact_packing(analysis: Analysis) -> Iterator[Comparison]:
-    """Any run can be scaled, so this is judged whether or not the user asked for exact packing."""
+    """A search scales down each of its runs. `verify` judges this only on a run that is scaled."""
     run, factor = analysis.run.scaled_down, 1 / (1 + analysis.instance.eps)
     note = "" if analysis.run.exact_packing else "on the points that --exact-packing would give"
     inside = is_in_the_box(run)

@@ -8,6 +8,7 @@ from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.online import chase
 from verichase.chasing.reduction import MAX_PROJECTIONS
 from verichase.chasing.run import Run
+from verichase.claims import remarks
 from verichase.claims.claim import Claim, Verdict
 from verichase.claims.listing import RUN_CLAIMS
 from verichase.core.errors import InputError, quoted
@@ -92,7 +93,10 @@ def examine(
 ) -> Verification:
     """Judge the claims on a run whose bodies are known to be non-empty."""
     analysis, chosen = Analysis(run, time_limit), (*RUN_CLAIMS, *claims)
-    return Verification(analysis, judge_all(chosen, analysis, progress, {}), chosen)
+    # The verdicts are about the points that the user was given, and not about others.
+    asked = [each for each in chosen if run.exact_packing or each is not remarks.exact_packing]
+    verdicts = {each.id: Verdict(each.id, "not-applicable") for each in chosen}
+    return Verification(analysis, verdicts | judge_all(asked, analysis, progress, {}), chosen)
 
 
 def judge_all(
