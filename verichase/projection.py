@@ -24,6 +24,7 @@ __all__ = ["ENGINES", "Engine", "EngineChoice", "NewtonEngine", "Projection", "m
 
 SOLVERS = ("ECOS", "CLARABEL", "SCS")
 FALLBACK = "fallback"
+CLOSED_FORM = Projection._field_defaults["solver"]  # in a step that no conic solver was asked about
 
 ACCEPTED_RESIDUAL = 1e-4
 """The largest KKT residual, in units of the row's right-hand side, that is worth polishing."""
@@ -33,7 +34,7 @@ _LARGEST_COMPILED = 300
 
 
 class ConicEngine(Engine):
-    """The default: solve the cvxpy program, check the KKT conditions, and polish the answer.
+    """Solve the cvxpy program, check the KKT conditions, and polish the answer.
 
     It tries each installed solver in turn, or only `solver`. No solver's status is believed.
     """
@@ -72,6 +73,12 @@ class ConicEngine(Engine):
             if tightness + stationarity <= ACCEPTED_RESIDUAL:
                 return answer
         return None
+
+
+class DefaultEngine(ConicEngine):
+    """The engine of a run that names none. `chasing.forms` turns to `newton` if the run is long."""
+
+    name = "cvxpy"
 
 
 def _solve_program(
@@ -170,8 +177,10 @@ EngineChoice: TypeAlias = str | Engine | type[Engine]
 """One of ENGINES by name, or the user's own: a class, an instance, or FILE.py:CLASS."""
 
 
-def make_engine(choice: EngineChoice, solver: str | None = None) -> Engine:
+def make_engine(choice: EngineChoice | None, solver: str | None = None) -> Engine:
     """The chosen engine. `solver` restricts the cvxpy engine to one conic solver."""
+    if choice is None:
+        return DefaultEngine() if solver is None else ConicEngine(solver)
     if isinstance(choice, str):
         if choice not in ENGINES and ":" not in choice:
             raise unknown("engine", choice, ENGINES)

@@ -31,7 +31,8 @@ class Algorithm:
     def __init__(self, weights: Reals, eps: Real, engine: Engine, variant: Variant) -> None:
         self.engine, self.name, self.eps = engine, engine.name, engine.lift(eps)
         self.initial_variant, self.variant = variant, fresh(variant)  # a variant may have state
-        self.can_compile = forms.can_compile(self.variant, engine)
+        self._projections = self._entries = 0  # that `feed` has seen, which decide on its engine
+        self._compiles_with: dict[type[Engine], bool] = {}
         self.recorder = Recorder(engine.dtype)
         self._weights, self._x = Buffer(engine.dtype), Buffer(engine.dtype)
         self._zero = engine.lift(0.0)
@@ -45,6 +46,14 @@ class Algorithm:
     def weights(self) -> Reals:
         return self._weights.values
 
+    @property
+    def can_compile(self) -> bool:
+        """Whether a compiled loop may take the next steps."""
+        engine = forms.engine_for(self.engine, self._projections, self._entries)
+        if type(engine) not in self._compiles_with:
+            self._compiles_with[type(engine)] = forms.can_compile(self.variant, engine)
+        return self._compiles_with[type(engine)]
+
     def add_coordinates(self, weights: Reals) -> None:
         self._weights.extend(self.engine.lift(weights))
         self._x.repeat(self._zero, len(weights))
@@ -56,7 +65,7 @@ class Algorithm:
         """
         coef = self.engine.lift(row.coef) / self.engine.lift(row.rhs)
         x, w = self.x[row.index], self.weights[row.index]
-        engine = forms.engine_for(self.engine, self.recorder.entries + len(x))
+        engine = forms.engine_for(self.engine, self._projections, self._entries + len(x))
         # A variant gets copies, which it may write to without changing the record.
         answer = halfspaces.step(row.kind, coef.copy(), x.copy(), w, self.eps, self.variant, engine)
 
@@ -75,6 +84,8 @@ class Algorithm:
         origin = Origin(row.kind, step, source, row.rhs)
         self.recorder.add(origin, row.index, coef, x, answer, fired)
         self.x[row.index] = answer.x
+        self._projections += fired and row.kind != Kind.ZERO
+        self._entries += len(x)
         return fired
 
     def moved_since(self, rounds: int) -> Integers:
@@ -87,12 +98,13 @@ class Algorithm:
     @contextmanager
     def undone_on_error(self, table: TableBuilder) -> Iterator[None]:
         """If the block raises, forget the rounds that it made and the rows that it added."""
-        rows, rounds = len(table), len(self.recorder)
+        rows, rounds, seen = len(table), len(self.recorder), (self._projections, self._entries)
         try:
             yield
         except BaseException:
             table.truncate(rows)
             self.recorder.undo(rounds, self.x)
+            self._projections, self._entries = seen
             raise
 
 
@@ -158,10 +170,14 @@ class _RunOfUserAlgorithm(Algorithm):
 
     def __init__(self, weights: Reals, eps: Real, engine: Engine, variant: UserAlgorithm) -> None:
         super().__init__(weights, eps, engine, variant)
-        self.name, self.can_compile = "your algorithm", False
+        self.name = "your algorithm"
         self._build = variant.build
         self._theirs: Steps | None = None
         self._moves = Buffer(np.int32), Buffer(np.int32), Buffer(float), Buffer(float)
+
+    @property
+    def can_compile(self) -> bool:
+        return False
 
     def feed(self, row: Row, *, step: int, source: int) -> bool:
         x, kind, index, coef = self.x, row.kind, row.index, row.coef / row.rhs

@@ -27,7 +27,7 @@ from verichase.fast.newton import NewtonEngine
 from verichase.fast.precise import MpfrEngine
 from verichase.paper import bodies, duals
 from verichase.paper.choices import Variant
-from verichase.projection import PreciseEngine
+from verichase.projection import DefaultEngine, PreciseEngine
 
 SMALL = 300
 """Work is small if `paper` goes round its loops at most this often, which takes milliseconds."""
@@ -35,6 +35,11 @@ SMALL = 300
 # A step that a compiled loop could take counts as this many loops. The compiled one is almost free,
 # and a search makes thousands of short runs.
 _COMPILABLE_STEP = 60
+
+CONIC_PROJECTIONS = 2000
+"""If no engine is named, cvxpy solves this many projections, and `newton` any that follow."""
+
+HANDED_OVER = "cvxpy, then newton"  # the name of the engine in such a run
 
 _ROWS = 2**15  # that one compiled call feeds, so that progress is shown between calls
 
@@ -47,8 +52,9 @@ class Running(Protocol):
 
     eps: Real
     recorder: Recorder
-    can_compile: bool
 
+    @property
+    def can_compile(self) -> bool: ...
     @property
     def x(self) -> Reals: ...
     @property
@@ -75,9 +81,16 @@ def can_compile(variant: Variant, engine: Engine) -> bool:
     return not overrides(variant, *_CHOICES_OF_A_STEP)
 
 
-def engine_for(engine: Engine, entries: int) -> Engine:
-    """The engine for the step that brings a run to this many non-zeros."""
+def engine_for(engine: Engine, projections: int, entries: int) -> Engine:
+    """The engine for a step that follows these projections and brings a run to these non-zeros."""
+    if type(engine) is DefaultEngine and projections >= CONIC_PROJECTIONS:
+        return NewtonEngine()
     return MpfrEngine() if type(engine) is PreciseEngine and not is_small(entries) else engine
+
+
+def hands_over(engine: Engine, record: Record) -> bool:
+    """Whether `newton` made some of the projections in a run that began with cvxpy."""
+    return type(engine) is DefaultEngine and record.projections > CONIC_PROJECTIONS
 
 
 def feed_compiled(algorithm: Running, rows: RowTable) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from verichase.chasing import forms
 from verichase.chasing.algorithm import Algorithm, chosen_variant, seeded, start
 from verichase.chasing.feasibility import require_feasible
-from verichase.chasing.reduction import MAX_PROJECTIONS, Oracle, Reduction
+from verichase.chasing.reduction import MAX_PROJECTIONS, Oracle, Reduction, checked_limit
 from verichase.chasing.run import Run, finished_run, packing_divisor
 from verichase.core import limits, validation
 from verichase.core.arithmetic import Reals, as_written, floats
@@ -22,12 +22,12 @@ from verichase.projection import EngineChoice, make_engine
 def chase(
     instance: Instance,
     *,
-    engine: EngineChoice = "cvxpy",
+    engine: EngineChoice | None = None,
     solver: str | None = None,
     variant: Variant | type[Variant] = PAPER,
     algorithm: object = None,
     seed: int = 0,
-    max_projections: int = MAX_PROJECTIONS,
+    max_projections: int | None = MAX_PROJECTIONS,
     exact_packing: bool = False,
     progress: Progress = silent,
 ) -> Run:
@@ -35,6 +35,9 @@ def chase(
 
     An instance with no box runs Section 3 directly if it has one live row at each step, or only
     covering rows. Any other runs through Appendix A with δ = eps.
+
+    If neither an engine nor a solver is named, cvxpy solves the first 2,000 projections and
+    `newton` the rest. `max_projections` bounds those for one body, and by default memory does.
 
     `algorithm` is your own class in the place of Section 3, built with (weights, eps), whose
     `step(op, index, coef)` returns its point. `seed` seeds `random` and `np.random` for it.
@@ -46,7 +49,7 @@ def chase(
     >>> chase(Instance([cover([1]), pack([3]), cover([1])]), engine="newton")
     Run(steps=3, projections=3, upward=1.5)
     """
-    validation.whole(max_projections, "max_projections", least=1)
+    checked_limit(max_projections)
     variant = chosen_variant(variant, algorithm, seed)
     # A user's algorithm never asks the engine, which only keeps the record in floats.
     made = make_engine(engine, solver) if algorithm is None else make_engine("newton")
@@ -96,7 +99,7 @@ class Chaser:
         weights: Iterable[float],
         eps: float = DEFAULT_EPS,
         *,
-        engine: EngineChoice = "cvxpy",
+        engine: EngineChoice | None = None,
         solver: str | None = None,
         variant: Variant | type[Variant] = PAPER,
         exact_packing: bool = False,
@@ -139,8 +142,8 @@ class Chaser:
 class BodyChaser:
     """The algorithm of Appendices A and F with δ = eps, one body at a time.
 
-    `max_projections` bounds the projections spent on one body. A step that raises changes nothing.
-    `exact_packing` is as for `chase`. An oracle is asked about the point before that scaling.
+    A step that raises changes nothing. `max_projections` and `exact_packing` are as for `chase`.
+    An oracle is asked about the point before it is scaled down for exact packing.
 
     >>> from verichase import body
     >>> chaser = BodyChaser([1, 1], box=[0.25, None], engine="newton")
@@ -154,10 +157,10 @@ class BodyChaser:
         eps: float = DEFAULT_EPS,
         *,
         box: Iterable[float | None] | None = None,
-        engine: EngineChoice = "cvxpy",
+        engine: EngineChoice | None = None,
         solver: str | None = None,
         variant: Variant | type[Variant] = PAPER,
-        max_projections: int = MAX_PROJECTIONS,
+        max_projections: int | None = MAX_PROJECTIONS,
         exact_packing: bool = False,
     ) -> None:
         self.eps, variant = validation.epsilon(eps), chosen_variant(variant)

@@ -10,18 +10,22 @@ from verichase.chasing import forms
 from verichase.chasing.algorithm import start
 from verichase.chasing.feasibility import require_point
 from verichase.chasing.path import Reporter
-from verichase.core import validation
-from verichase.core.arithmetic import Integers, Reals
+from verichase.core import limits, validation
+from verichase.core.arithmetic import Integers, Reals, floats
 from verichase.core.engine import Engine
 from verichase.core.errors import InconclusiveError, InputError
 from verichase.core.instance import Step, checked_rows
 from verichase.core.rows import Kind, Row
 from verichase.core.sparse import Buffer
-from verichase.core.table import TableBuilder
+from verichase.core.table import RowMatrix, TableBuilder
 from verichase.core.variants import fresh
 from verichase.paper.choices import Variant
 
-MAX_PROJECTIONS = 100_000
+MAX_PROJECTIONS: int | None = None
+"""The default limit for one body. None allows as many as fit in `_SHARE_OF_MEMORY`."""
+
+_SHARE_OF_MEMORY = 1 / 4
+_BYTES_OF_A_ROUND, _BYTES_OF_AN_ENTRY = 200, 40  # to record it, and then to check it
 
 # An empty body would take projections for ever. So after this many, and again at each doubling, we
 # look for a proof that it is empty.
@@ -34,14 +38,20 @@ class WorkLimitError(InconclusiveError):
     """A body needs more projections than are allowed."""
 
 
+def checked_limit(max_projections: int | None) -> int | None:
+    if max_projections is None:
+        return None
+    return validation.whole(max_projections, "max_projections", least=1)
+
+
 class Reduction:
     """Chases bodies by feeding their violated rows to `algorithm`, which is that of Section 3."""
 
     def __init__(
-        self, delta: float, engine: Engine, variant: Variant, max_projections: int
+        self, delta: float, engine: Engine, variant: Variant, max_projections: int | None
     ) -> None:
         self._delta, self._variant = delta, fresh(variant)  # Section 3 has a copy of its own
-        self._max_projections = validation.whole(max_projections, "max_projections", least=1)
+        self._max_projections = checked_limit(max_projections)
         self.algorithm = start(np.empty(0), self._variant.inner_eps(delta), engine, variant)
         self.reporter = Reporter(delta, self._variant)
         self.table, self.steps = TableBuilder(), 0
@@ -102,13 +112,16 @@ class Reduction:
 
         pause = self._next_pause(projections())
         for source, row in self._bodies.violated_rows(table, live, box, self.steps, room):
-            if projections() >= pause or not len(row.index):
+            limit = self._limit_reached(first)
+            if projections() >= pause or limit or not len(row.index):
                 require_point(table, live, self.written_box)
                 pause = self._next_pause(projections() + 1)
-            if projections() >= self._max_projections:
+            if limit:
+                cause = _why_so_many(table.matrix(live), floats(algorithm.weights), self._delta)
                 raise WorkLimitError(
                     f"step {self.steps}: the body is not reached after {projections():,} "
-                    "projections; raise --max-projections (max_projections=) or eps"
+                    f"projections{limit}. {cause}; change that, or raise --max-projections "
+                    "(max_projections=)"
                 )
             if not len(row.index) or not algorithm.feed(row, step=self.steps, source=source):
                 raise InconclusiveError(
@@ -116,10 +129,21 @@ class Reduction:
                     "in floating point; raise eps"
                 )
 
+    def _limit_reached(self, first: int) -> str:
+        """Words on the limit, if the rounds from `first` on have reached it."""
+        recorder = self.algorithm.recorder
+        rounds = len(recorder) - first
+        if self._max_projections is not None:
+            return ", which is the limit" if rounds >= self._max_projections else ""
+        needed = _BYTES_OF_A_ROUND * rounds + _BYTES_OF_AN_ENTRY * recorder.entries_since(first)
+        allowed = _SHARE_OF_MEMORY * limits.memory()
+        return f", which fill {allowed / 1e9:.2g} GB of memory" if needed >= allowed else ""
+
     def _next_pause(self, projections: int) -> int:
         """The next count of projections at which to ask whether the body is empty."""
         power_of_two = 1 << (projections - 1).bit_length()
-        return min(max(_PATIENCE, power_of_two), self._max_projections)
+        pause = max(_PATIENCE, power_of_two)
+        return min(pause, self._max_projections or pause)
 
     def _ask(self, oracle: Oracle, known: set[object]) -> list[Row]:
         """The oracle's rows that are not yet `known` in this step."""
@@ -133,3 +157,19 @@ class Reduction:
                 known.add(key)
                 found.append(replace(row, lasts=1))
         return found
+
+
+def _why_so_many(body: RowMatrix, weights: Reals, delta: float) -> str:
+    """The likeliest cause of a body's many projections.
+
+    A round moves at least (δ/20) min wᵢ/cᵢ, and all rounds together at most Q · OPT, where Q grows
+    like 1/δ. So their number grows with 1/δ², and with the spread of the weights and coefficients.
+    """
+    has_halfspace = (body.kind != Kind.ZERO)[body.owner]
+    w, coef = weights[body.index[has_halfspace]], body.coef[has_halfspace]
+    spreads = {"weights": w.max() / w.min(), "coefficients": coef.max() / coef.min()}
+    name = max(spreads, key=spreads.__getitem__)
+    if spreads[name] <= 1 / delta**2:
+        return f"Their number grows as eps falls, and the chase runs with eps = {delta:g}"
+    factor = spreads[name]
+    return f"Their number grows with the spread of the body's {name}, a factor of {factor:,.0f}"

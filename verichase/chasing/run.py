@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from verichase.chasing import forms
 from verichase.chasing.algorithm import Algorithm
 from verichase.chasing.path import Path, Reporter, at_risk, movement, path_of
 from verichase.core.arithmetic import TOLERANCE, Integers, Reals, floats, precise
@@ -160,7 +161,9 @@ def finished_run(
 ) -> Run:
     """What the algorithm has done so far. Only a chase of bodies reports points of its own."""
     variants = algorithm.initial_variant, fresh(algorithm.variant)
-    return Run(instance, algorithm.record(), algorithm.name, *variants, reported, divisor)
+    record = algorithm.record()
+    engine = forms.HANDED_OVER if forms.hands_over(algorithm.engine, record) else algorithm.name
+    return Run(instance, record, engine, *variants, reported, divisor)
 
 
 def departure(run: Run) -> float:

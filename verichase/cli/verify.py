@@ -26,7 +26,7 @@ def verify(
         Argument(help="A JSON instance, or an OR-Library, MPS or LP file. Default: an example."),
     ] = None,
     eps: options.Eps = None,
-    engine: options.Engine = "cvxpy",
+    engine: options.EngineOrDefault = None,
     solver: Annotated[
         str | None, Option(metavar="ecos|clarabel|scs", help="Use only this conic solver.")
     ] = None,

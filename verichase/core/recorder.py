@@ -71,6 +71,9 @@ class Recorder:
     def entries(self) -> int:
         return int(self.columns.start[len(self)])
 
+    def entries_since(self, rounds: int) -> int:
+        return self.entries - int(self.columns.start[rounds])
+
     def reserve(self, rounds: int, entries: int) -> None:
         """Make room for this many more. The arrays at least double."""
         t, used = len(self), self.entries

@@ -9,6 +9,7 @@ from rich.console import Group, RenderableType
 
 from verichase.certificate import vipr
 from verichase.certificate.build import Certificate
+from verichase.chasing.forms import HANDED_OVER
 from verichase.chasing.run import Run
 from verichase.claims import listing
 from verichase.claims.claim import Claim, Verdict, exit_code
@@ -16,14 +17,15 @@ from verichase.claims.constants import proved_ratio, rho_star
 from verichase.core.arithmetic import Array, Reals
 from verichase.core.errors import InputError
 from verichase.core.rows import Kind
-from verichase.display.terminal import STATUS, Result, table
+from verichase.display.terminal import STATUS, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import Optimum
 from verichase.formats import trace
 from verichase.formats.files import PathName, write_atomically, write_csv
-from verichase.projection import FALLBACK, tally
+from verichase.projection import CLOSED_FORM, FALLBACK, tally
 from verichase.verification import explain
+from verichase.verification.audit import Audit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,11 +43,16 @@ class Verification(Result):
     analysis: Analysis
     claims: dict[str, Verdict]
     judged: tuple[Claim, ...]  # the claims themselves, for their statements
+    audit: Audit | None = None  # of the projections that followed cvxpy's, if no engine was named
 
     @property
     def exit_code(self) -> int:
-        """0 if every claim holds, 1 if one fails, and otherwise 3 if one is inconclusive."""
-        return exit_code(verdict.status for verdict in self.claims.values())
+        """0 if every claim holds, 1 if one fails, and otherwise 3 if one is inconclusive.
+
+        An audit counts as a claim.
+        """
+        statuses = [verdict.status for verdict in self.claims.values()]
+        return exit_code([*statuses, self.audit.status] if self.audit else statuses)
 
     @property
     def run(self) -> Run:
@@ -140,7 +147,7 @@ class Verification(Result):
             self.analysis,
             title=title,
             status=STATUS[self.exit_code],
-            conclusion=listing.conclusion(self.claims.values()),
+            conclusion=f"{listing.conclusion(self.claims.values())} {self._audit_warning}".strip(),
             facts=self._facts(),
             verdicts=self.claims,
             claims=self.judged,
@@ -174,14 +181,20 @@ class Verification(Result):
             ("instance", f"{size}, d = {instance.d}, eps = {instance.eps:g}, by {route}"),
             *([("exact packing", _EXACT_PACKING)] if run.exact_packing else []),
             ("projections", projections(run)),
+            *([("audit", str(self.audit))] if self.audit else []),
             ("movement", f"{number(run.upward)} upward, {number(run.total)} in all"),
             ("offline optimum", self.optimum.in_words),
             ("ratio", f"{certified} certified; proved: {bounds}"),
             *(("notice", notice) for notice in self.notices),
         ]
 
+    @property
+    def _audit_warning(self) -> str:
+        return self.audit.warning if self.audit else ""
+
     def __rich__(self) -> RenderableType:
-        return Group(table((), self._facts()), "", listing.verdicts(self.claims.values()))
+        warning = [text(self._audit_warning, "bold")] if self._audit_warning else []
+        return Group(table((), self._facts()), "", listing.verdicts(self.claims.values()), *warning)
 
     def __repr__(self) -> str:
         return (
@@ -210,6 +223,7 @@ class Verification(Result):
                 "point_error": float(record.point_error.max(initial=0)),
                 "multiplier_error": float(record.multiplier_error.max(initial=0)),
             },
+            "audit": self.audit and self.audit.to_json(),
             "movement": {"upward": run.upward, "total": run.total},
             "optimum": {"lower": self.optimum.lower, "upper": self.optimum.upper},
             "duals": duals,
@@ -226,6 +240,11 @@ class Verification(Result):
 def projections(run: Run) -> str:
     """How many projections there were, and who solved them."""
     record = run.record
-    if run.engine != "cvxpy" or not record.projections:
+    if run.engine not in ("cvxpy", HANDED_OVER) or not record.projections:
         return f"{record.projections:,} by {run.engine}"
-    return f"{tally(record.solvers)}; polished by at most {record.point_error.max():.0e}"
+    solvers = record.solvers
+    later = solvers.pop(CLOSED_FORM, 0) if run.engine == HANDED_OVER else 0
+    words = f"{tally(solvers)}; polished by at most {record.point_error.max():.0e}"
+    if later:
+        words += f"; then {later:,} by newton, to save time (--engine cvxpy solves them all)"
+    return words

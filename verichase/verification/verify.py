@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from verichase.chasing import forms
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.online import chase
 from verichase.chasing.reduction import MAX_PROJECTIONS
@@ -11,6 +13,7 @@ from verichase.chasing.run import Run
 from verichase.claims import remarks
 from verichase.claims.claim import Claim, Verdict
 from verichase.claims.listing import RUN_CLAIMS
+from verichase.core import validation
 from verichase.core.errors import InputError, quoted
 from verichase.core.instance import Instance
 from verichase.core.progress import Progress, silent
@@ -20,6 +23,7 @@ from verichase.formats.files import PathName
 from verichase.formats.instances import load
 from verichase.paper.choices import PAPER, Variant
 from verichase.projection import EngineChoice
+from verichase.verification.audit import audit
 from verichase.verification.result import Verification
 
 
@@ -33,7 +37,7 @@ def verify(
     algorithm: Any = None,
     seed: int = 0,
     time_limit: float = TIME_LIMIT,
-    max_projections: int = MAX_PROJECTIONS,
+    max_projections: int | None = MAX_PROJECTIONS,
     exact_packing: bool = False,
     claims: Iterable[Claim] = (),
     progress: Progress = silent,
@@ -47,7 +51,8 @@ def verify(
     eps
         Overrides the instance's.
     engine, solver, variant, algorithm, seed, max_projections, exact_packing
-        As for `chase`. The default engine is cvxpy.
+        As for `chase`. If a run with no engine named goes on with `newton`, then cvxpy audits a
+        sample of the later projections, which `seed` chooses.
     time_limit
         Seconds for the offline optimum. With 0 the run's own dual gives the lower bound.
     claims
@@ -65,7 +70,7 @@ def verify(
     if isinstance(source, Instance):
         run = chase(
             source.replace(eps=eps),
-            engine="cvxpy" if engine is None else engine,
+            engine=engine,
             solver=solver,
             variant=variant or PAPER,
             algorithm=algorithm,
@@ -85,7 +90,12 @@ def verify(
         require_feasible(run.instance)
     else:
         raise InputError(f"cannot verify {quoted(source)}; give an Instance, a Run or a path")
-    return examine(run, time_limit, claims, progress)
+    result = examine(run, time_limit, claims, progress)
+    if run.engine != forms.HANDED_OVER:
+        return result
+    progress("auditing with cvxpy", 0, 1)
+    seed = validation.whole(seed, "the seed")
+    return replace(result, audit=audit(run, seed, skip=forms.CONIC_PROJECTIONS))
 
 
 def examine(

@@ -19,7 +19,6 @@ from verichase.applications.base.application import (
     checked_settings,
     select_mode,
 )
-from verichase.applications.base.audit import audit
 from verichase.applications.base.claims import is_about_optimum
 from verichase.applications.base.follower import Lead
 from verichase.applications.base.history import (
@@ -44,6 +43,7 @@ from verichase.core.usercode import keywords, returned
 from verichase.core.variants import overridden
 from verichase.duality.analysis import Analysis
 from verichase.formats.updates import Positions
+from verichase.verification.audit import audit
 from verichase.verification.verify import examine, judge_all
 
 

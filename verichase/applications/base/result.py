@@ -10,7 +10,6 @@ import numpy as np
 from rich.console import Group, RenderableType
 
 from verichase.applications.base.application import Application
-from verichase.applications.base.audit import Audit
 from verichase.applications.base.history import History, SolutionSeries
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series
@@ -20,6 +19,7 @@ from verichase.core.arithmetic import Integers, Reals, nine_digits
 from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.formats.files import PathName, write_csv
+from verichase.verification.audit import Audit
 from verichase.verification.result import Verification, projections
 
 if TYPE_CHECKING:

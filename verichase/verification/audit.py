@@ -31,6 +31,12 @@ class Audit:
             return "inconclusive" if self.unsolved else "not-applicable"
         return "holds" if self.error <= AGREEMENT else "fails"
 
+    @property
+    def warning(self) -> str:
+        """A sentence to follow the verdicts, if the audit gives cause for one."""
+        trouble = {"fails": "FAILED", "inconclusive": "is INCONCLUSIVE"}.get(self.status)
+        return f"The audit by cvxpy {trouble}." if trouble else ""
+
     def __str__(self) -> str:
         words = f"{counted(self.compared, 'projection')} solved again by cvxpy"
         if self.compared:
@@ -41,12 +47,16 @@ class Audit:
         return {"status": self.status, **vars(self), "tolerance": AGREEMENT}
 
 
-def audit(run: Run, seed: int) -> Audit:
-    """Compare the recorded points with cvxpy's own answers, which no Newton step has refined."""
+def audit(run: Run, seed: int, skip: int = 0) -> Audit:
+    """Compare the recorded points with cvxpy's own answers, which no Newton step has refined.
+
+    The sample leaves out the first `skip` projections.
+    """
     record, random = run.record, np.random.default_rng(seed)
     errors, unsolved = [], 0
+    projections = np.flatnonzero(record.fired & (record.kind != Kind.ZERO))[skip:]
     for kind in (Kind.COVER, Kind.PACK):
-        rounds = np.flatnonzero(record.fired & (record.kind == kind))
+        rounds = projections[record.kind[projections] == kind]
         for t in random.choice(rounds, min(SAMPLE, len(rounds)), replace=False):
             entries, answer = record.entries(t), _solve_again(record, t)
             if answer is None:
