@@ -18,7 +18,7 @@ from verichase.core.record import Moves, Record
 from verichase.core.recorder import Origin, Recorder
 from verichase.core.rows import Kind, Row
 from verichase.core.sparse import Buffer
-from verichase.core.table import TableBuilder
+from verichase.core.table import RowTable, TableBuilder
 from verichase.core.usercode import resolve
 from verichase.core.variants import accepted, fresh
 from verichase.paper import halfspaces
@@ -92,8 +92,16 @@ class Algorithm:
         """The coordinates that have moved after the first `rounds` rounds, perhaps repeated."""
         return self.recorder.moved_since(rounds)
 
-    def record(self) -> Record:
-        return self.recorder.snapshot(self._weights.frozen(), self.eps)
+    def record(self, rows: RowTable | None = None) -> Record:
+        """The rounds so far. After `compact`, that takes the instance's rows."""
+        return self.recorder.snapshot(
+            self._weights.frozen(), self.eps, rows.arrays if rows else None
+        )
+
+    def compact(self, table: TableBuilder) -> None:
+        """Between steps, let a long record in floats drop what it repeats of these rows."""
+        if self.recorder.has_much_to_compact and self.engine.dtype is float:
+            self.recorder.compact(self._weights.frozen(), table.view().arrays)
 
     @contextmanager
     def undone_on_error(self, table: TableBuilder) -> Iterator[None]:
@@ -213,5 +221,8 @@ class _RunOfUserAlgorithm(Algorithm):
         round, index = (buffer.values for buffer in self._moves[:2])
         return index[np.searchsorted(round, np.int32(rounds)) :]
 
-    def record(self) -> Record:
+    def compact(self, table: TableBuilder) -> None:
+        """Its record stays whole, because its moves are not kept by row."""
+
+    def record(self, rows: RowTable | None = None) -> Record:
         return replace(super().record(), own_moves=Moves(*(each.frozen() for each in self._moves)))

@@ -186,7 +186,7 @@ class Duals:
 
     def __init__(self, record: Record) -> None:
         self._record = record
-        small = is_small(max(len(record), len(record.index)), len(record) * len(record.weights))
+        small = is_small(max(len(record), record.size), len(record) * len(record.weights))
         self._run = _trajectory(record) if small else None
 
     def warmup_dual(self, variant: Variant) -> FittedDual:
@@ -211,6 +211,14 @@ class Duals:
         if self._run is None:
             return fast_duals.least_r(self._record, y, z)
         return duals.least_r(self._run, y, z)[self._record.round, self._record.index]
+
+    def highest_r(self, y: Reals, z: Reals) -> Reals:
+        """For each coordinate, the largest value that `least_r` gives it."""
+        record, highest = self._record, 0 * self._record.weights
+        by_part = fast_duals.least_r_backwards(record, y, z)
+        for part, r in by_part if self._run is None else [(record, self.least_r(y, z))]:
+            np.maximum.at(highest, part.index, r)
+        return highest
 
     def _sparse(self, dual: duals.Dual) -> FittedDual:
         r = dual.r[self._record.round, self._record.index]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from verichase.core.arithmetic import Integers, Reals, floats, plus
 from verichase.core.compiled import hot
 from verichase.core.errors import InputError, quoted
 from verichase.core.instance import Instance
-from verichase.core.record import Record
+from verichase.core.record import BY_ENTRY, Record, cuts, is_long
 from verichase.core.sparse import Buffer, ReadOnly, assign_in_turn, distinct
 from verichase.core.table import RowArrays
 from verichase.paper.choices import Variant
@@ -81,11 +82,21 @@ class Reporter:
 def path_of(record: Record, steps: int) -> Path:
     """The points of Section 3 itself, at the end of each step."""
     changes, indices, values = np.zeros(steps, dtype=int), [], []
-    for step, index, value in map(_last_moves, record.parts()):
+    for step, index, value in map(_last_moves, _whole_steps(record)):
         np.add.at(changes, step, 1)
         indices.append(index)
         values.append(floats(value))
     return Path(np.append(0, changes.cumsum()), np.concatenate(indices), np.concatenate(values))
+
+
+def _whole_steps(record: Record) -> Iterator[Record]:
+    """The record in parts, none of which ends within a step."""
+    if record.own_moves or not is_long(record.size):
+        yield record
+        return
+    firsts = np.unique(np.searchsorted(record.step, record.step[cuts(record.start)[:-1]]))
+    for low, high in pairwise([*firsts.tolist(), len(record)]):
+        yield Record(**record.fields_between(low, high, BY_ENTRY))
 
 
 def _last_moves(record: Record) -> tuple[Integers, Integers, Reals]:

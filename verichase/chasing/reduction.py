@@ -81,6 +81,7 @@ class Reduction:
             self.reporter.report(self.algorithm.x, self._box.values, moved)
         self.table.end(dropped, self.steps)
         self._live, self.steps = live, self.steps + 1
+        self.algorithm.compact(self.table)
 
     def _lasting_rows(self, dropped: Integers) -> Integers:
         """The numbers of the earlier rows that belong to the next body too."""

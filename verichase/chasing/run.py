@@ -161,7 +161,7 @@ def finished_run(
 ) -> Run:
     """What the algorithm has done so far. Only a chase of bodies reports points of its own."""
     variants = algorithm.initial_variant, fresh(algorithm.variant)
-    record = algorithm.record()
+    record = algorithm.record(instance.rows)
     engine = forms.HANDED_OVER if forms.hands_over(algorithm.engine, record) else algorithm.name
     return Run(instance, record, engine, *variants, reported, divisor)
 

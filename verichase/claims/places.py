@@ -33,12 +33,14 @@ def at_entry(record: Record, entries: Integers | None = None) -> Callable[[int],
     return place
 
 
-def at_interval(record: Record, firsts: Integers, lasts: Integers) -> Callable[[int], Place]:
-    """Position k stands for one coordinate's steps from entry firsts[k] to entry lasts[k]."""
+def at_interval(
+    record: Record, index: Integers, firsts: Integers, lasts: Integers
+) -> Callable[[int], Place]:
+    """Position k stands for coordinate index[k], from the step of entry firsts[k] to lasts[k]."""
 
     def place(k: int) -> Place:
-        steps = record.step[record.round[[firsts[k], lasts[k]]]]
-        return {"coordinate": int(record.index[lasts[k]]), "interval": steps.tolist()}
+        rounds = np.searchsorted(record.start, [firsts[k], lasts[k]], side="right") - 1
+        return {"coordinate": int(index[k]), "interval": record.step[rounds].tolist()}
 
     return place
 

@@ -37,12 +37,16 @@ def appendix_A_termination(analysis: Analysis) -> Iterator[Comparison]:
     record, delta = analysis.record, analysis.instance.eps
     if not analysis.run.reduced or not record.projections:
         return
-    moved, height, cheapest = np.concatenate(list(map(_measured, record.parts())), axis=1)
-    for kind, gap in ((Kind.COVER, delta / 10), (Kind.PACK, delta / 20)):
-        rounds = fired_rounds(record, kind)
-        where = at_round(record, rounds)
-        yield at_most(gap * cheapest[rounds], moved[rounds], size=height[rounds], where=where)
-        yield within_optimum(moved[rounds].sum(), rho(delta / 20, record.d), analysis)
+    gaps = {Kind.COVER: delta / 10, Kind.PACK: delta / 20}
+    by_kind: dict[Kind, list[Reals]] = {kind: [] for kind in gaps}
+    for part in record.parts():
+        moved, height, cheapest = _measured(part)
+        for kind, gap in gaps.items():
+            k = fired_rounds(part, kind)
+            yield at_most(gap * cheapest[k], moved[k], size=height[k], where=at_round(part, k))
+            by_kind[kind].append(moved[k])
+    for moves in by_kind.values():
+        yield within_optimum(np.concatenate(moves).sum(), rho(delta / 20, record.d), analysis)
 
 
 def _measured(record: Record) -> tuple[Reals, Reals, Reals]:

@@ -20,7 +20,7 @@ from verichase.core.arithmetic import Booleans, Integers, Real, Reals, floats
 from verichase.core.compiled import hot
 from verichase.core.record import Record
 from verichase.core.rows import Kind
-from verichase.core.sparse import ranges, runs
+from verichase.core.sparse import assign_in_turn, ranges, runs
 from verichase.duality.analysis import Analysis
 
 _PLACE = "Section 3.4"
@@ -37,9 +37,9 @@ _BUDGET = 50_000_000
 )
 def eq_3_11(analysis: Analysis) -> Iterator[Comparison]:
     record, A = analysis.record, A2(analysis.record.eps, analysis.record.d)
-    for entries, load, began in worst_intervals(record, analysis.refinement.y - record.z):
-        ceiling = record.weights[record.index[entries]] * A
-        yield at_most(load, ceiling, where=at_interval(record, began, entries))
+    for index, entries, load, began in worst_intervals(record, analysis.refinement.y):
+        where = at_interval(record, index, began, entries)
+        yield at_most(load, record.weights[index] * A, where=where)
 
 
 @claim("eq-3.12", "(1 − ε/10) Y ≤ Ỹ", constant="1 − ε/10", place=_PLACE)
@@ -55,12 +55,15 @@ def eq_3_12(analysis: Analysis) -> Iterator[Comparison]:
     constant="ε / (10 dˡ)",
     place=_PLACE,
 )
-def eq_3_17(analysis: Analysis) -> Comparison:
-    record = analysis.record
-    entries = fired_entries(record, Kind.COVER)
-    ell = record.round[entries]
-    allowance = record.eps / (10 * record.sparsity[ell]) * record.y[ell]
-    return at_most(analysis.refinement.taken[entries], allowance, where=at_entry(record, entries))
+def eq_3_17(analysis: Analysis) -> Iterator[Comparison]:
+    for part in analysis.record.parts():
+        entries = fired_entries(part, Kind.COVER)
+        ell, taken = (
+            part.round[entries],
+            analysis.refinement.taken[analysis.record.entries_of(part)],
+        )
+        allowance = part.eps / (10 * part.sparsity[ell]) * part.y[ell]
+        yield at_most(taken[entries], allowance, where=at_entry(part, entries))
 
 
 @claim(
@@ -96,9 +99,9 @@ def lemma_3_9(analysis: Analysis) -> Iterator[Comparison]:
     note = "" if share == 1 else f"covered {share:.1%} of the thresholds, evenly spread"
     for worst in worst_subsets(record, thresholds, scale):
         entries = worst.entry
-        w, x = record.weights[record.index[entries]], record.after[entries]
+        w, x = record.weights[worst.coordinate], record.after[entries]
         bound = w * np.log1p(scale * worst.theta * x)
-        where = at_interval(record, worst.began, entries)
+        where = at_interval(record, worst.coordinate, worst.began, entries)
         tightest = at_most(worst.load, bound, size=worst.carried, where=where)
         count, note = len(entries) * thresholds.width, tightest.note or note
         # A coordinate's first step, in a row of d entries, is (3.2) itself.
@@ -111,20 +114,21 @@ def theorem_3_6(analysis: Analysis) -> Iterator[Comparison]:
     return movement_within(record, rho(record.eps, record.d), dual.y.sum(), dual.z.sum())
 
 
-_BLOCK = 2**18  # entries, or pairs of an entry and a threshold, at a time
+_BLOCK = 2**18  # pairs of an entry and a threshold, at a time
 
 
-def worst_intervals(record: Record, signed: Reals) -> Iterator[tuple[Integers, Reals, Integers]]:
-    """Block by block: some entries, the largest Σ coefᵢᵗ signedᵗ over an interval that ends at
-    each, and the entry at which that interval begins. No interval contains a zero row.
+def worst_intervals(
+    record: Record, y_tilde: Reals
+) -> Iterator[tuple[Integers, Integers, Reals, Integers]]:
+    """Part by part: the entries' coordinates and numbers, the largest Σ cᵢỹ − Σ pᵢz over an
+    interval that ends at each, and the entry at which it begins. No interval contains a zero row.
     """
     running, began = 0 * record.weights, np.zeros(len(record.weights), dtype=int)
-    for low in range(0, len(record.index), _BLOCK):
-        block = slice(low, low + _BLOCK)
-        t = record.round[block]
-        entries, terms = low + np.arange(len(t)), record.coef[block] * signed[t]
-        is_zero = record.kind[t] == Kind.ZERO
-        yield entries, *_kadane(entries, record.index[block], terms, is_zero, running, began)
+    for part in record.parts():
+        t, entries = part.round, record.start[part.first] + np.arange(part.size)
+        terms = part.coef * (y_tilde[record.rounds_of(part)] - part.z)[t]
+        is_zero = part.kind[t] == Kind.ZERO
+        yield part.index, entries, *_kadane(entries, part.index, terms, is_zero, running, began)
 
 
 @hot(microseconds=1)
@@ -156,25 +160,36 @@ class Thresholds(NamedTuple):
     @classmethod
     def of(cls, record: Record, budget: int) -> "Thresholds":
         """Each coordinate's covering coefficients, or as many as `budget` entry-passes allow."""
-        entries = fired_entries(record, Kind.COVER)
-        entries = entries[np.lexsort((floats(record.coef[entries]), record.index[entries]))]
-        i, c = record.index[entries], record.coef[entries]
-        distinct = np.union1d(runs(i), runs(c))[:-1]
-        counts = np.bincount(i[distinct], minlength=len(record.weights))
+        latest, found = 0 * record.weights, []
+        for part in record.parts():
+            entries = fired_entries(part, Kind.COVER)
+            i, c = part.index[entries], part.coef[entries]
+            is_new = assign_in_turn(i, c, latest) != c  # a row that is fed again adds nothing
+            found.append(_distinct(i[is_new], c[is_new]))
+        i, c = _distinct(*map(np.concatenate, zip(*found, strict=True)))
+        counts = np.bincount(i, minlength=len(record.weights))
 
-        most = max(4, budget // max(len(record.index), len(record.weights), 1))
+        most = max(4, budget // max(record.size, len(record.weights), 1))
         kept = np.minimum(counts, most)
         position, start = ranges(0 * kept, kept)
         stride = (counts - 1) / np.maximum(kept - 1, 1)
         rank = (position * np.repeat(stride, kept)).round().astype(int)
-        theta = c[distinct][np.repeat(np.cumsum(counts) - counts, kept) + rank]
-        return cls(start, theta, int(kept.max(initial=0)), len(theta) / max(len(distinct), 1))
+        theta = c[np.repeat(np.cumsum(counts) - counts, kept) + rank]
+        return cls(start, theta, int(kept.max(initial=0)), len(theta) / max(len(c), 1))
+
+
+def _distinct(i: Integers, c: Reals) -> tuple[Integers, Reals]:
+    """The distinct pairs of a coordinate and a coefficient, in order."""
+    order = np.lexsort((floats(c), i))
+    kept = order[np.union1d(runs(i[order]), runs(c[order]))[:-1]]
+    return i[kept], c[kept]
 
 
 class Subsets(NamedTuple):
     """For each of some entries, the tightest case of Lemma 3.9 that ends there."""
 
     entry: Integers
+    coordinate: Integers
     began: Integers  # the entry at which the interval begins
     theta: Reals  # max_S cᵢ
     load: Reals  # Σ_S cᵢy − Σ pᵢz
@@ -185,18 +200,18 @@ def worst_subsets(record: Record, thresholds: Thresholds, scale: Real) -> Iterat
     """Block by block, against the bound wᵢ ln(1 + scale · θ · xᵢ)."""
     start, theta = thresholds.start, thresholds.theta
     running, began = 0 * theta, np.zeros(len(theta), dtype=int)
-    signed, has_any = record.y - record.z, np.diff(start) > 0
-    size = 1 + _BLOCK // (thresholds.width + 1)
-    for low in range(0, len(record.index), size):
-        entries = low + np.flatnonzero(has_any[record.index[low : low + size]])
-        if not len(entries):
-            continue
-        i, t, c = record.index[entries], record.round[entries], record.coef[entries]
-        x = record.after[entries]
-        steps = record.kind[t], c, c * signed[t], record.weights[i], scale * np.maximum(x, 0)
-        worst = Subsets(entries, 0 * entries, 0 * c, 0 * c, 0 * c)
-        _tightest(i, *steps, start, theta, running, began, noise_in(c), worst)
-        yield worst
+    has_any, size = np.diff(start) > 0, 1 + _BLOCK // (thresholds.width + 1)
+    for part in record.parts():
+        signed = part.y - part.z
+        for low in range(0, part.size, size):
+            k = low + np.flatnonzero(has_any[part.index[low : low + size]])
+            if not len(k):
+                continue
+            i, t, c, x = part.index[k], part.round[k], part.coef[k], part.after[k]
+            steps = part.kind[t], c, c * signed[t], part.weights[i], scale * np.maximum(x, 0)
+            worst = Subsets(record.start[part.first] + k, i, 0 * k, 0 * c, 0 * c, 0 * c)
+            _tightest(i, *steps, start, theta, running, began, noise_in(c), worst)
+            yield worst
 
 
 @hot(microseconds=3)

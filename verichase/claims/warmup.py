@@ -57,11 +57,13 @@ def lemma_3_3(record: Record) -> Comparison:
     constant="(1 + ε/4) / (1 + ε)",
     place=_PLACE,
 )
-def lemma_3_4(analysis: Analysis) -> Comparison:
-    record, eps = analysis.record, analysis.record.eps
-    rounds = np.flatnonzero(record.fired & (record.kind != Kind.ZERO))
-    Y, Z = np.cumsum(record.y[rounds]), np.cumsum(record.z[rounds])
-    return at_most((1 + eps) * Z, (1 + eps / 4) * Y, where=at_round(record, rounds))
+def lemma_3_4(analysis: Analysis) -> Iterator[Comparison]:
+    eps, Y, Z = analysis.record.eps, np.zeros(1), np.zeros(1)
+    for part in analysis.record.parts():
+        rounds = np.flatnonzero(part.fired & (part.kind != Kind.ZERO))
+        Y = np.cumsum(np.append(Y[-1], part.y[rounds]))  # going on from the previous part's sum
+        Z = np.cumsum(np.append(Z[-1], part.z[rounds]))
+        yield at_most((1 + eps) * Z[1:], (1 + eps / 4) * Y[1:], where=at_round(part, rounds))
 
 
 @claim(
@@ -90,10 +92,10 @@ def rows_of_D(record: Record, dual: FittedDual, *, r_starts_at_w: bool) -> Itera
     row for i, (D) has no inequality. The final drop to rᵀ⁺¹ = 0 only adds slack. The rest is
     tight by construction, but for the one bound on r that its formula does not start from.
     """
-    if not len(record.index):
+    if not record.size:
         return
     whole_r, later, signed = dual.r, dual.last_r.copy(), dual.y - dual.z
-    for part in reversed(list(record.parts())):
+    for part in record.parts(backwards=True):
         r = whole_r[record.entries_of(part)]
         next_r = assign_in_turn(part.index[::-1], r[::-1], later)[::-1]
         w, where, t = part.weights[part.index], at_entry(part), part.round

@@ -1,23 +1,34 @@
 """The record of Section 3's algorithm: every row that it was fed, and what that changed."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, cast
 
 import numpy as np
 
 from verichase.core.arithmetic import Array, Booleans, Integers, Real, Reals
 from verichase.core.errors import InputError
 from verichase.core.rows import Kind
-from verichase.core.sparse import ReadOnly, owners, read_only, row_sums
+from verichase.core.sparse import A, ReadOnly, owners, read_only, row_sums
 
 BY_ROUND = ("kind", "fired", "lagrange", "step", "source", "divisor")
 BY_SOLVE = ("solver", "point_error", "multiplier_error")  # also one for each round
 BY_ENTRY = ("index", "coef", "before", "after")
 
 _PART = 2**18  # entries
+
+
+def is_long(entries: int) -> bool:
+    return entries > _PART
+
+
+def cuts(start: Integers) -> list[int]:
+    """The rounds at which to cut a record into parts of much the same size, with both its ends."""
+    inside = np.searchsorted(start[:-1], range(_PART, start[-1], _PART), side="right") - 1
+    return sorted({0, *inside.tolist(), len(start) - 1})
 
 
 class NoMultipliers(InputError):
@@ -72,27 +83,44 @@ class Record(ReadOnly):
     def __repr__(self) -> str:
         return f"Record(rounds={len(self)}, projections={self.projections})"
 
+    @property
+    def size(self) -> int:
+        """The number of entries."""
+        return int(self.start[-1])
+
     def entries(self, t: int) -> slice:
         return slice(self.start[t], self.start[t + 1])
 
-    def parts(self) -> Iterator["Record"]:
-        """The record in pieces of whole steps, so that a formula needs little memory at a time."""
-        if len(self.index) <= _PART or self.own_moves:
+    def parts(self, *, backwards: bool = False) -> Iterator["Record"]:
+        """The record in pieces of whole rounds, so that a formula needs little memory at a time."""
+        if not is_long(self.size) or self.own_moves:
             yield self
             return
-        rounds = (
-            np.searchsorted(self.start[:-1], range(0, len(self.index), _PART), side="right") - 1
-        )
-        firsts = np.union1d(0, np.searchsorted(self.step, self.step[rounds]))
-        for low, high in pairwise([*firsts.tolist(), len(self)]):
-            entries = slice(self.start[low], self.start[high])
-            yield replace(
-                self,
-                **{name: getattr(self, name)[low:high] for name in (*BY_ROUND, *BY_SOLVE)},
-                **{name: getattr(self, name)[entries] for name in BY_ENTRY},
-                start=self.start[low : high + 1] - self.start[low],
-                first=low,
-            )
+        bounds = list(pairwise(cuts(self.start)))
+        for low, high in reversed(bounds) if backwards else bounds:
+            yield Record(**self.fields_between(low, high, BY_ENTRY))
+
+    def fields_between(self, low: int, high: int, by_entry: Iterable[str]) -> dict[str, Any]:
+        """The fields of the part with these rounds. Of those by entry, only the ones named."""
+        entries = slice(self.start[low], self.start[high])
+        fields = {name: getattr(self, name)[low:high] for name in (*BY_ROUND, *BY_SOLVE)}
+        fields |= {name: getattr(self, name)[entries] for name in by_entry}
+        start = self.start[low : high + 1] - self.start[low]
+        return fields | {"weights": self.weights, "eps": self.eps, "start": start, "first": low}
+
+    def part_with(self, t: int) -> "Record":
+        return next(part for part in self.parts() if t < part.first + len(part))
+
+    def joined(self, by_part: Iterable[A]) -> A:
+        """One value for each entry, from those of each part in turn."""
+        whole, done = None, 0
+        for values in by_part:
+            whole = np.empty(self.size, values.dtype) if whole is None else whole
+            whole[done : done + len(values)], done = values, done + len(values)
+        return read_only(cast(A, whole))
+
+    def rounds_of(self, part: "Record") -> slice:
+        return slice(part.first, part.first + len(part))
 
     def entries_of(self, part: "Record") -> slice:
         return slice(self.start[part.first], self.start[part.first + len(part)])
@@ -111,7 +139,7 @@ class Record(ReadOnly):
         """dᵗ for each round."""
         return read_only(np.diff(self.start))
 
-    @property
+    @cached_property
     def d(self) -> int:
         return int(self.sparsity[self.kind == Kind.COVER].max(initial=1))
 
@@ -151,10 +179,11 @@ class Record(ReadOnly):
     @cached_property
     def coefficient_range(self) -> tuple[Reals, Reals]:
         """cᵢ^min and cᵢ^max; infinite and 0 for a coordinate in no covering row."""
-        covering = self.kind[self.round] == Kind.COVER
         least, most = self.weights * np.inf, self.weights * 0
-        np.minimum.at(least, self.index[covering], self.coef[covering])
-        np.maximum.at(most, self.index[covering], self.coef[covering])
+        for part in self.parts():
+            covering = part.kind[part.round] == Kind.COVER
+            np.minimum.at(least, part.index[covering], part.coef[covering])
+            np.maximum.at(most, part.index[covering], part.coef[covering])
         return read_only(least), read_only(most)
 
     @property
@@ -173,3 +202,7 @@ class Record(ReadOnly):
     def solvers(self) -> dict[str, int]:
         """How many projections each solver made."""
         return dict(Counter(self.solver[self.fired & (self.kind != Kind.ZERO)].tolist()))
+
+
+ByPart = Iterator[tuple[Record, Reals]]
+"""Parts of a record, each with a value for each of its entries."""

@@ -49,6 +49,10 @@ class Buffer:
         """A read-only view of the values so far."""
         return read_only(self.values)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle leaves out the spare room."""
+        return vars(self) | {"_data": self.values}
+
 
 def grown(values: Array, size: int) -> Array:
     """A new array of this size that begins with the values."""
@@ -69,6 +73,11 @@ class ReadOnly:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 read_only(value)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle or a copy of an array can be written to again."""
+        vars(self).update(state)
+        self.__post_init__()
 
 
 def owners(start: Integers) -> Integers:

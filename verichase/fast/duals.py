@@ -8,7 +8,7 @@ import numpy as np
 
 from verichase.core.arithmetic import Booleans, Integers, Real, Reals, floats
 from verichase.core.compiled import hot
-from verichase.core.record import Record
+from verichase.core.record import ByPart, Record
 from verichase.core.rows import Kind
 from verichase.core.solutions import FittedDual, Refinement
 from verichase.core.sparse import assign_in_turn, runs
@@ -19,36 +19,57 @@ from verichase.paper.duals import warmup_r
 def warmup_dual(record: Record, variant: Variant) -> FittedDual:
     A = variant.warmup_scale(record.d, record.aspect, record.eps)
     last_x = 0 * record.weights
-    assign_in_turn(record.index, record.after, last_x)
-    last_r = warmup_r(last_x, record.weights, record.coefficient_range[1], record.d, record.eps, A)
-    return FittedDual(record.y / A, record.z / A, last_r, partial(_warmup_r_by_entry, record, A))
-
-
-def _warmup_r_by_entry(record: Record, A: Real) -> Reals:
-    r, d, c_max = np.empty_like(record.before), record.d, record.coefficient_range[1]
     for part in record.parts():
-        w, i = record.weights, part.index
-        r[record.entries_of(part)] = warmup_r(part.before, w[i], c_max[i], d, record.eps, A)
-    return r
+        assign_in_turn(part.index, part.after, last_x)
+    last_r = warmup_r(last_x, record.weights, record.coefficient_range[1], record.d, record.eps, A)
+    return _dual(
+        record, record.y / A, record.z / A, last_r, partial(_warmup_r_backwards, record, A)
+    )
+
+
+def _warmup_r_backwards(record: Record, A: Real) -> ByPart:
+    w, c_max = record.weights, record.coefficient_range[1]
+    for part in record.parts(backwards=True):
+        yield part, warmup_r(part.before, w[part.index], c_max[part.index], record.d, record.eps, A)
 
 
 def refined_dual(record: Record, y_tilde: Reals, variant: Variant) -> FittedDual:
     A = variant.refined_scale(record.d, record.eps)
     y, z = y_tilde / A, record.z / A
-    return FittedDual(y, z, 0 * record.weights, partial(least_r, record, y, z))
+    return _dual(record, y, z, 0 * record.weights, partial(least_r_backwards, record, y, z))
+
+
+def _dual(
+    record: Record, y: Reals, z: Reals, last_r: Reals, r_backwards: Callable[[], ByPart]
+) -> FittedDual:
+    return FittedDual(y, z, last_r, partial(_whole, record, r_backwards))
+
+
+def _whole(record: Record, by_part: Callable[[], ByPart]) -> Reals:
+    r = np.empty_like(record.after)
+    for part, values in by_part():
+        r[record.entries_of(part)] = values
+    return r
 
 
 def least_r(record: Record, y: Reals, z: Reals) -> Reals:
     """r̄ᵢᵗ for each entry (t, i)."""
-    is_zero = record.kind == Kind.ZERO
-    return _least_r(record.index, record.round, record.coef, y - z, is_zero, record.weights)
+    return _whole(record, partial(least_r_backwards, record, y, z))
+
+
+def least_r_backwards(record: Record, y: Reals, z: Reals) -> ByPart:
+    later = 0 * record.weights
+    for part in record.parts(backwards=True):
+        rounds, is_zero = record.rounds_of(part), part.kind == Kind.ZERO
+        signed = y[rounds] - z[rounds]
+        yield part, _least_r(part.index, part.round, part.coef, signed, is_zero, later)
 
 
 @hot(microseconds=0.8)
 def _least_r(
-    index: Integers, round: Integers, coef: Reals, signed: Reals, is_zero: Booleans, w: Reals
+    index: Integers, round: Integers, coef: Reals, signed: Reals, is_zero: Booleans, later: Reals
 ) -> Reals:
-    r, later = np.empty_like(coef), 0 * w
+    r = np.empty_like(coef)
     for entry in range(len(index) - 1, -1, -1):
         i, t = index[entry], round[entry]
         later[i] += coef[entry] * signed[t]
@@ -68,6 +89,7 @@ class _Tree(NamedTuple):
 
     largest: Reals  # coefficient under each node
     round: Integers  # of each leaf
+    coef: Reals  # of each leaf
     entry: Integers  # of the record, for each leaf
     oldest: Integers  # for each leaf, the first of its coordinate
 
@@ -77,26 +99,34 @@ Visit = Callable[[int, Real, Reals], Iterator[int]]
 
 def algorithm_1(record: Record, variant: Variant, *, overridden: bool) -> Refinement:
     """`overridden` says that the variant has its own `budget` or `visit`, and must be called."""
-    y, c, round_of = record.y, record.coef, record.round
-    y_tilde, taken, spent = y.copy(), np.zeros(len(c), c.dtype), np.zeros(len(c), dtype=bool)
+    y_tilde = record.y.copy()
+    taken, spent = np.zeros(record.size, record.after.dtype), np.zeros(record.size, dtype=bool)
     cutoff = variant.cutoff(record.sparsity, record.eps)
-    covering = np.flatnonzero((y > 0)[round_of] & _varies(record, cutoff)[record.index])
-    if len(covering):
-        tree, leaves = _tree(record, covering)
-        c_now, y_now = c[covering], y[round_of[covering]]
+    varies = _varies(record, cutoff)
+    if varies.any():
+        found = [_covering(record, part, varies) for part in record.parts()]
+        entries, index, round, c = map(np.concatenate, zip(*found, strict=True))
+        tree, leaves = _tree(entries, index, round, c)
         if overridden:
-            budgets = np.array(list(map(variant.budget, c_now, y_now)), c.dtype).reshape(-1)
+            budgets = np.array(list(map(variant.budget, c, y_tilde[round])), c.dtype).reshape(-1)
         else:
-            budgets = c_now * y_now
-        least = cutoff[round_of[covering]] * c_now
+            budgets = c * y_tilde[round]
         visit = partial(_visit, variant, tree) if overridden else None
-        _spend_budgets(leaves, budgets, least, c, tree, visit, y_tilde, taken, spent)
+        _spend_budgets(leaves, budgets, cutoff[round] * c, tree, visit, y_tilde, taken, spent)
     return Refinement(y_tilde, taken, spent)
+
+
+def _covering(
+    record: Record, part: Record, varies: Booleans
+) -> tuple[Integers, Integers, Integers, Reals]:
+    """The part's entries with y > 0 on these coordinates: each one's number, i, t and cᵢᵗ."""
+    k = np.flatnonzero((part.y > 0)[part.round] & varies[part.index])
+    return record.start[part.first] + k, part.index[k], part.first + part.round[k], part.coef[k]
 
 
 @hot(microseconds=10)
 def _spend_budgets(
-    leaves: Integers, budgets: Reals, least: Reals, c: Reals, tree: _Tree, visit: Visit | None,
+    leaves: Integers, budgets: Reals, least: Reals, tree: _Tree, visit: Visit | None,
     y_tilde: Reals, taken: Reals, spent: Booleans,
 ) -> None:  # fmt: skip
     """Entry (ℓ, i) spends its budget B on the earlier times τ that have cᵢ^τ ≥ its `least`."""
@@ -111,7 +141,7 @@ def _spend_budgets(
             leaf = _previous(tree, leaf, least[k], y_tilde) if visit is None else next(order, -1)
             if leaf < 0:
                 break
-            tau, c_tau = tree.round[leaf], c[tree.entry[leaf]]
+            tau, c_tau = tree.round[leaf], tree.coef[leaf]
             spent[entry] = budget / c_tau <= y_tilde[tau]
             delta = min(y_tilde[tau], budget / c_tau)
             budget -= c_tau * delta
@@ -132,17 +162,17 @@ def _varies(record: Record, cutoff: Reals) -> Booleans:
     return np.asarray(floats(most / least) * (1 + 1e-12) >= lowest)
 
 
-def _tree(record: Record, entries: Integers) -> tuple[_Tree, Integers]:
+def _tree(entries: Integers, index: Integers, round: Integers, c: Reals) -> tuple[_Tree, Integers]:
     """The tree over these entries, and the leaf of each."""
-    order = np.argsort(record.index[entries], kind="stable")
+    order = np.argsort(index, kind="stable")
     entry, size = entries[order], 1 << len(entries).bit_length()
-    start = runs(record.index[entry])
-    largest = np.zeros(2 * size, record.coef.dtype)
-    largest[size : size + len(entries)] = record.coef[entry]
+    start = runs(index[order])
+    largest = np.zeros(2 * size, c.dtype)
+    largest[size : size + len(entries)] = c[order]
     while size := size // 2:
         largest[size : 2 * size] = largest[2 * size : 4 * size].reshape(size, 2).max(axis=1)
     oldest = np.repeat(start[:-1], np.diff(start))
-    return _Tree(largest, record.round[entry].astype(int), entry, oldest), np.argsort(order)
+    return _Tree(largest, round[order].astype(int), c[order], entry, oldest), np.argsort(order)
 
 
 def _previous(tree: _Tree, leaf: int, least: Real, y_tilde: Reals) -> int:

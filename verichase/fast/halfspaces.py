@@ -46,7 +46,8 @@ def feed(
     d, kind, first = len(index), origin.kind, record.start[record.length[0]]
     if not has_room(record, d):
         return False
-    c, point = record.coef[first : first + d], record.after[first : first + d]
+    point, first = record.after[first : first + d], first - record.offset
+    c = record.coef[first : first + d]
     rate, shift = np.empty(d), np.empty(d)
     for k, i in enumerate(index):
         record.index[first + k], c[k] = i, coef[k] / origin.divisor

@@ -40,13 +40,14 @@ def row_request(kind: Kind, index: Integers, coef: Reals) -> dict[str, object]:
 def lines(record: Record) -> Iterator[str]:
     start = {"op": "start", "format": FORMAT} | start_request(record.weights, record.eps)
     yield json.dumps(start) + "\n"
-    for t in range(len(record)):
-        entries = record.entries(t)
-        index, after = record.index[entries], floats(record.after[entries])
-        request = row_request(Kind(record.kind[t]), index, record.coef[entries])
-        changed = after != floats(record.before[entries])
-        request["x"] = dict(zip(index[changed].tolist(), after[changed].tolist(), strict=True))
-        yield json.dumps(request) + "\n"
+    for part in record.parts():
+        for t in range(len(part)):
+            entries = part.entries(t)
+            index, after = part.index[entries], floats(part.after[entries])
+            request = row_request(Kind(part.kind[t]), index, part.coef[entries])
+            changed = after != floats(part.before[entries])
+            request["x"] = dict(zip(index[changed].tolist(), after[changed].tolist(), strict=True))
+            yield json.dumps(request) + "\n"
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,11 +58,12 @@ def audit(run: Run, seed: int, skip: int = 0) -> Audit:
     for kind in (Kind.COVER, Kind.PACK):
         rounds = projections[record.kind[projections] == kind]
         for t in random.choice(rounds, min(SAMPLE, len(rounds)), replace=False):
-            entries, answer = record.entries(t), _solve_again(record, t)
+            part = record.part_with(t)
+            entries, answer = part.entries(t - part.first), _solve_again(part, t - part.first)
             if answer is None:
                 unsolved += 1
             else:
-                errors.append(record.coef[entries] @ np.abs(answer.x - record.after[entries]))
+                errors.append(part.coef[entries] @ np.abs(answer.x - part.after[entries]))
     return Audit(len(errors), unsolved, float(np.max(errors, initial=0)))
 
 
