@@ -58,6 +58,11 @@ class Algorithm:
         self._weights.extend(self.engine.lift(weights))
         self._x.repeat(self._zero, len(weights))
 
+    def keep_coordinates(self, positions: Integers) -> None:
+        """Forget all others. The record must be empty."""
+        self._weights.keep(positions)
+        self._x.keep(positions)
+
     def feed(self, row: Row, *, step: int, source: int) -> bool:
         """Answer a row, record the answer, and say whether the row was violated.
 

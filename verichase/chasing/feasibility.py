@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from verichase.chasing.numbering import Numbering
 from verichase.core.arithmetic import TOLERANCE, Integers, Rational, Reals, exact
 from verichase.core.errors import EmptyBodyError
 from verichase.core.highs import LinearProgram
@@ -28,8 +29,13 @@ def require_feasible(instance: Instance) -> None:
         require_point(rows, live, box)
 
 
-def require_point(rows: RowTable, live: Integers, box: Sequence[float]) -> None:
-    """Raise an EmptyBodyError if the rows `live` can be proved to have no point in the box."""
+def require_point(
+    rows: RowTable, live: Integers, box: Sequence[float], numbers: Numbering | None = None
+) -> None:
+    """Raise an EmptyBodyError if the rows `live` can be proved to have no point in the box.
+
+    If the table has lost some rows, `numbers` says what the user calls the others.
+    """
     matrix = rows.matrix(live)
     columns, column = np.unique(matrix.index, return_inverse=True)
     kind = matrix.kind[matrix.owner]
@@ -41,12 +47,12 @@ def require_point(rows: RowTable, live: Integers, box: Sequence[float]) -> None:
     most = row_sums(share, matrix.start)
     at_risk = (matrix.kind == Kind.COVER) & np.isfinite(most)
     for j in live[at_risk & (most < 1 + TOLERANCE)].tolist():
-        _try_proof(rows, live, box, {j: 1.0})
+        _try_proof(rows, live, box, {j: 1.0}, numbers)
     packs = matrix.kind == Kind.PACK
     # Scaled down until it fits, the point `reach` satisfies the packing rows, and often all rows.
     if at_risk.any() and most[at_risk].min() < most[packs].max(initial=0):
         multipliers = _farkas(matrix, column, share, np.flatnonzero(at_risk | packs))
-        _try_proof(rows, live, box, multipliers)
+        _try_proof(rows, live, box, multipliers, numbers)
 
 
 def _farkas(
@@ -65,7 +71,11 @@ def _farkas(
 
 
 def _try_proof(
-    rows: RowTable, live: Integers, box: Sequence[float], multipliers: dict[int, float]
+    rows: RowTable,
+    live: Integers,
+    box: Sequence[float],
+    multipliers: dict[int, float],
+    numbers: Numbering | None,
 ) -> None:
     """Add up the rows. Raise if the sum demands more than the coordinates can reach."""
     demand = exact(0)
@@ -89,13 +99,16 @@ def _try_proof(
     used = [i for i in price if price[i] > 0]
     if sum(price[i] * reach[i][0] for i in used) < demand:
         conflicting = sorted({*multipliers, *(reach[i][1] for i in used)})
-        raise EmptyBodyError(_explain(rows, conflicting))
+        raise EmptyBodyError(_explain(rows, conflicting, numbers))
 
 
-def _explain(rows: RowTable, conflicting: list[int]) -> str:
+def _explain(rows: RowTable, conflicting: list[int], numbers: Numbering | None) -> str:
     def name(j: int) -> str:
         if j < 0:
             return "the box"
+        if numbers and numbers.forgotten:
+            (number,) = numbers.numbers(np.array([j]))
+            return f"{Kind(rows.kind[j]).word} row number {number} (from step {rows.first[j]})"
         position = j - np.searchsorted(rows.first, rows.first[j])
         return f"{Kind(rows.kind[j]).word} row {position} of step {rows.first[j]}"
 

@@ -116,6 +116,10 @@ class Bodies:
         self._algorithm, self._delta, self._variant = algorithm, delta, variant
         self._separator, self._loops = Separator(delta, variant), 0
 
+    def coordinates_have_moved(self) -> None:
+        """The coordinates are at other positions, so what is kept about each is out of date."""
+        self._separator = Separator(self._delta, self._variant)
+
     def violated_rows(
         self, table: RowTable, live: Integers, box: Reals, step: int, room: Callable[[], int]
     ) -> Iterator[tuple[int, Row]]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from verichase.chasing import forms
 from verichase.chasing.algorithm import Algorithm, chosen_variant, seeded, start
 from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.reduction import MAX_PROJECTIONS, Oracle, Reduction, checked_limit
 from verichase.chasing.run import Run, finished_run, packing_divisor
 from verichase.core import limits, validation
-from verichase.core.arithmetic import Reals, as_written, floats
+from verichase.core.arithmetic import Integers, Reals, as_written, floats
 from verichase.core.engine import Engine
 from verichase.core.errors import InputError
 from verichase.core.instance import DEFAULT_EPS, Instance, Step, Tabulated, checked_rows
@@ -84,7 +86,8 @@ def _chase_rows(
 class Chaser:
     """The algorithm of Section 3, one row at a time. A step that raises changes nothing.
 
-    `exact_packing` is as for `chase`.
+    `exact_packing` is as for `chase`. With `record=False` it gives the same points but keeps no
+    history, and so has no `run`.
 
     >>> from verichase import cover, pack
     >>> chaser = Chaser([1, 2], eps=0.5, engine="newton")
@@ -103,12 +106,14 @@ class Chaser:
         solver: str | None = None,
         variant: Variant | type[Variant] = PAPER,
         exact_packing: bool = False,
+        record: bool = True,
     ) -> None:
         self.eps, variant = validation.epsilon(eps), chosen_variant(variant)
         self._divisor = packing_divisor(variant, self.eps) if exact_packing else None
         self._weights, self._table = as_written(*validation.weight_vector(weights)), TableBuilder()
         made = make_engine(engine, solver)
         self._algorithm = start(floats(self._weights), self.eps, made, variant)
+        self._records, self._steps = record, 0
 
     @property
     def n(self) -> int:
@@ -121,7 +126,7 @@ class Chaser:
 
     def step(self, row: Row) -> Reals:
         """Answer one row, and return the new point."""
-        t = len(self._table)
+        t = self._steps
         if not isinstance(row, Row) or row.lasts != 1:
             raise InputError(
                 f"step {t}: a Chaser takes one row that lasts one step; "
@@ -129,11 +134,17 @@ class Chaser:
             )
         checked_rows(row, t, self.n)
         with self._algorithm.undone_on_error(self._table):
-            self._algorithm.feed(row, step=t, source=self._table.add(row, t))
+            self._algorithm.feed(row, step=t, source=t)
+            if self._records:
+                self._table.add(row, t)
+        if not self._records:
+            self._algorithm.recorder.clear()
+        self._steps += 1
         return self.x
 
     def run(self) -> Run:
         """The run so far, which `verify` accepts."""
+        _require_record(self._records)
         seen = Tabulated(self._table.snapshot(), len(self._table))
         instance = Instance(seen, weights=self._weights, eps=self.eps)
         return finished_run(self._algorithm, instance, None, self._divisor)
@@ -144,6 +155,9 @@ class BodyChaser:
 
     A step that raises changes nothing. `max_projections` and `exact_packing` are as for `chase`.
     An oracle is asked about the point before it is scaled down for exact packing.
+
+    With `record=False` it gives the same points but keeps no history, and so has no `run`. Its
+    memory and the time of a step then follow the rows that last and the coordinates not released.
 
     >>> from verichase import body
     >>> chaser = BodyChaser([1, 1], box=[0.25, None], engine="newton")
@@ -162,35 +176,66 @@ class BodyChaser:
         variant: Variant | type[Variant] = PAPER,
         max_projections: int | None = MAX_PROJECTIONS,
         exact_packing: bool = False,
+        record: bool = True,
     ) -> None:
         self.eps, variant = validation.epsilon(eps), chosen_variant(variant)
         self._divisor = packing_divisor(variant, self.eps) if exact_packing else None
-        self._reduction = Reduction(self.eps, make_engine(engine, solver), variant, max_projections)
+        made = make_engine(engine, solver)
+        self._reduction = Reduction(self.eps, made, variant, max_projections, record=record)
         self._weights = as_written(*validation.weight_vector(weights))
-        bounds = as_written(*validation.box_vector(box, self.n))
+        bounds = as_written(*validation.box_vector(box, len(self._weights)))
         self._reduction.add_coordinates(floats(self._weights), bounds)
 
     @property
     def n(self) -> int:
-        return len(self._weights)
+        """How many coordinates have been added, released or not."""
+        return self._reduction.n
 
     @property
     def x(self) -> Reals:
-        """The point that the last step reported: scaled, and clipped to the box."""
-        return self._reduction.reporter.x / (self._divisor or 1)
+        """The point that the last step reported: scaled, and clipped to the box.
+
+        It has a value for each of `coordinates`.
+        """
+        return self._reduction.of_those_in_use(self._reduction.reporter.x) / (self._divisor or 1)
+
+    @property
+    def coordinates(self) -> Integers:
+        """The coordinates that have not been released, in increasing order."""
+        reduction = self._reduction
+        return reduction.coordinate_numbers.numbers(np.flatnonzero(reduction.in_use.values))
 
     @property
     def next_row(self) -> int:
         """The number that the next row will get. Rows count from 0 as they arrive."""
-        return len(self._reduction.table)
+        return len(self._reduction.table) + self._reduction.row_numbers.forgotten
 
     def add_coordinates(self, weights: Iterable[float]) -> range:
         """Add unbounded coordinates at 0, and return their indices."""
         values, long = validation.weight_vector(weights)
         limits.require_within("n", self.n + len(values), limits.COORDINATES)
-        self._weights += as_written(values, long)
+        if self._reduction.records:
+            self._weights += as_written(values, long)
         self._reduction.add_coordinates(values)
         return range(self.n - len(values), self.n)
+
+    def release(self, coordinates: Iterable[int]) -> None:
+        """Declare that no row will have these coordinates again. No lasting row may have them.
+
+        They stay where they are. From here on they are left out of `x` and of the point that an
+        oracle is given, and without `record` they are forgotten. The others keep their indices.
+
+        >>> from verichase import cover
+        >>> chaser = BodyChaser([1, 1, 1], engine="newton", record=False)
+        >>> chaser.release([0])
+        >>> chaser.step(cover({2: 1}, rhs=0.95)), chaser.coordinates
+        (array([0., 1.]), array([1, 2]))
+        """
+        index = np.unique(validation.indices(validation.sequence(coordinates, "the coordinates")))
+        if len(index) and index[-1] >= self.n:
+            raise InputError(f"index {index[-1]} is out of range for n = {self.n}")
+        if len(index):
+            self._reduction.release(index)
 
     def step(
         self, rows: Step = (), *, oracle: Oracle | None = None, drop: Iterable[int] = ()
@@ -204,9 +249,25 @@ class BodyChaser:
         self._reduction.step(rows, oracle, drop)
         return self.x
 
+    def move(
+        self, rows: Step = (), *, oracle: Oracle | None = None, drop: Iterable[int] = ()
+    ) -> tuple[Integers, Reals]:
+        """Take a `step`, but return only the coordinates that changed, and their new values."""
+        reduction = self._reduction
+        changed = reduction.step(rows, oracle, drop)
+        changed = changed[reduction.in_use.values[changed]]
+        values = reduction.reporter.x[changed] / (self._divisor or 1)
+        return reduction.coordinate_numbers.numbers(changed), values
+
     def run(self) -> Run:
         """The run so far, which `verify` accepts. Of an oracle's rows it has those returned."""
         reduction = self._reduction
+        _require_record(reduction.records)
         seen = Tabulated(reduction.table.snapshot(), reduction.steps)
         instance = Instance(seen, weights=self._weights, eps=self.eps, box=reduction.written_box)
         return finished_run(reduction.algorithm, instance, reduction.reporter.path(), self._divisor)
+
+
+def _require_record(records: bool) -> None:
+    if not records:
+        raise InputError("this chaser was made with record=False, so it has no run to verify")

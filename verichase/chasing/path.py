@@ -40,10 +40,10 @@ class Path(ReadOnly):
 class Reporter:
     """Makes the point that is handed out after each body, and keeps exactly those as the path."""
 
-    def __init__(self, delta: float, variant: Variant) -> None:
-        self._delta, self._variant = delta, variant
+    def __init__(self, delta: float, variant: Variant, *, record: bool = True) -> None:
+        self._delta, self._variant, self._records = delta, variant, record
         # The paper's report of a coordinate depends on that coordinate alone. Another may not.
-        self._whole_point = overrides(variant, "report", "margin")
+        self.reads_whole_point = overrides(variant, "report", "margin")
         self._x = Buffer(float)
         self._start, self._index, self._value = Buffer(int, 0), Buffer(np.int32), Buffer(float)
 
@@ -54,19 +54,28 @@ class Reporter:
     def add_coordinates(self, count: int) -> None:
         self._x.repeat(0.0, count)
 
-    def report(self, x: Reals, box: Reals, moved: Integers) -> None:
-        """End a step in which Section 3 has gone to x, by moving these coordinates."""
+    def keep_coordinates(self, positions: Integers) -> None:
+        self._x.keep(positions)
+
+    def report(self, x: Reals, box: Reals, moved: Integers) -> Integers:
+        """End a step in which Section 3 has gone to x, by moving these coordinates.
+
+        Return the coordinates in which the reported point has changed.
+        """
         index = distinct(moved, len(x))
-        if self._whole_point:
+        if self.reads_whole_point:
             point = self.point_at(x, box)
             index = np.union1d(index, np.flatnonzero(point != self.x))
             value = point[index]
         else:
             value = self.point_at(x[index], box[index])
-        self._index.extend(index)
-        self._value.extend(value)
-        self._start.append(self._index.size)
+        if self._records:
+            self._index.extend(index)
+            self._value.extend(value)
+            self._start.append(self._index.size)
+        changed: Integers = index[self.x[index] != value]
         self.x[index] = value
+        return changed
 
     def point_at(self, x: Reals, box: Reals) -> Reals:
         """What the variant reports when Section 3 is at x. It gets copies, which it may change."""

@@ -1,8 +1,10 @@
 """A claim, its verdict, and the recheck at 60 digits that confirms a failure."""
 
 import math
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any, Literal
 
@@ -169,6 +171,29 @@ def claims_in(*modules: ModuleType) -> tuple[Claim, ...]:
     """The claims of these modules, in their order."""
     values = (value for module in modules for value in vars(module).values())
     return tuple(dict.fromkeys(value for value in values if isinstance(value, Claim)))
+
+
+@dataclass(frozen=True)
+class _ByName:
+    """Pickled or copied, this becomes the object of this name in this module."""
+
+    module: str
+    name: str
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return resolve_name, (f"{self.module}:{self.name}",)
+
+
+def for_pickling(statement: Claim) -> object:
+    """What to pickle in the place of a claim.
+
+    Python pickles a function by its name, but `@claim` has given that name to the Claim.
+    """
+    module = sys.modules.get(getattr(statement.check, "__module__", ""))
+    if module is None:
+        return statement
+    names = (name for name, value in vars(module).items() if value is statement)
+    return next((_ByName(module.__name__, name) for name in names), statement)
 
 
 # The recheck may overrule the floats only where rounding explains what they gave.

@@ -37,6 +37,10 @@ class Buffer:
         self._data[self.size : self.size + count] = value
         self.size += count
 
+    def keep(self, positions: Integers) -> None:
+        """Keep only the values at these positions."""
+        self._data, self.size = self.values[positions], len(positions)
+
     def _reserve(self, size: int) -> None:
         if size > len(self._data):
             self._data = grown(self.values, 2 * size)

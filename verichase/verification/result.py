@@ -1,6 +1,6 @@
 """What `verify` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from verichase.certificate.build import Certificate
 from verichase.chasing.forms import HANDED_OVER
 from verichase.chasing.run import Run
 from verichase.claims import listing
-from verichase.claims.claim import Claim, Verdict, exit_code
+from verichase.claims.claim import Claim, Verdict, exit_code, for_pickling
 from verichase.claims.constants import proved_ratio, rho_star
 from verichase.core.arithmetic import Array, Reals
 from verichase.core.errors import InputError
@@ -53,6 +53,13 @@ class Verification(Result):
         """
         statuses = [verdict.status for verdict in self.claims.values()]
         return exit_code([*statuses, self.audit.status] if self.audit else statuses)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"judged": tuple(map(for_pickling, self.judged))}
+
+    def __copy__(self) -> "Verification":
+        """By default a shallow copy would keep the stand-ins for the claims."""
+        return replace(self)
 
     @property
     def run(self) -> Run:
