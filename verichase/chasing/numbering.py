@@ -22,7 +22,8 @@ class Numbering:
         self._kept = np.empty(0, dtype=int)  # the numbers that were left after the last `keep`
 
     def numbers(self, positions: Integers) -> Integers:
-        numbers, old = positions.astype(int) + self.forgotten, positions < len(self._kept)
+        numbers: Integers = positions.astype(int) + self.forgotten
+        old = positions < len(self._kept)
         numbers[old] = self._kept[positions[old]]
         return numbers
 

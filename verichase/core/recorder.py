@@ -100,7 +100,7 @@ class Recorder:
 
     def _resize(self, name: str, used: int, size: int) -> None:
         """One column at a time, so that a long record is never in memory twice."""
-        column = grown(getattr(self.columns, name)[:used], size)
+        column: Any = grown(getattr(self.columns, name)[:used], size)
         self.columns = self.columns._replace(**{name: column})
 
     def add(
