@@ -23,9 +23,9 @@ from verichase import (
     strategies,
     verify,
 )
-from verichase.applications.base.audit import audit
 from verichase.core import compiled
 from verichase.crosschecking import crosscheck
+from verichase.verification.audit import audit
 
 
 @given(strategies.halfspaces(wide=False))

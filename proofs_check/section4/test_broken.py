@@ -119,7 +119,7 @@ def test_a_patched_routine_fails_a_plain_run(monkeypatch, path, patch, id, optio
     for name in path.split("."):
         honest = getattr(honest, name)
     monkeypatch.setattr(f"verichase.applications.{path}", patch(honest))
-    monkeypatch.setattr("verichase.applications.base.audit.SAMPLE", 0)
+    monkeypatch.setattr("verichase.verification.audit.SAMPLE", 0)
     result = applications.run(BUILT_IN[find_claim(id).about], time_limit=0, **options)
     assert (result.exit_code, result.claims[id].status) == (1, "fails")
 

@@ -126,7 +126,7 @@ PLANTED = [
 
 @pytest.fixture(autouse=True)
 def no_audit(monkeypatch):
-    monkeypatch.setattr("verichase.applications.base.audit.SAMPLE", 0)
+    monkeypatch.setattr("verichase.verification.audit.SAMPLE", 0)
 
 
 @pytest.mark.parametrize(("problem", "patch", "window"), PLANTED)

@@ -11,7 +11,7 @@ import pytest
 from tests.support import DEEP, cli, public_file
 from verichase import InputError, check
 from verichase.applications import BUILT_IN, load_balancing, matching, set_cover, spanning_tree
-from verichase.applications.base.audit import Audit, audit
+from verichase.verification.audit import Audit, audit
 
 COMMANDS = ("set-cover", "matching", "load-balancing", "spanning-tree")
 

@@ -22,7 +22,7 @@ heavy = partial(matching, weighted=True)
 
 @pytest.fixture(autouse=True)
 def no_audit(monkeypatch):
-    monkeypatch.setattr("verichase.applications.base.audit.SAMPLE", 0)
+    monkeypatch.setattr("verichase.verification.audit.SAMPLE", 0)
 
 
 def network(edges, kind=nx.Graph, key="weight", first=None, **nodes):

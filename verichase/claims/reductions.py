@@ -23,7 +23,7 @@ from verichase.duality.analysis import Analysis
 )
 def appendix_A(analysis: Analysis) -> Iterator[Comparison]:
     if analysis.run.reduced:
-        yield from rows_are_met(analysis.run, 1 + 2 * analysis.instance.eps / 9)
+        yield from rows_are_met(analysis.run.unscaled, 1 + 2 * analysis.instance.eps / 9)
 
 
 @claim(
@@ -37,12 +37,16 @@ def appendix_A_termination(analysis: Analysis) -> Iterator[Comparison]:
     record, delta = analysis.record, analysis.instance.eps
     if not analysis.run.reduced or not record.projections:
         return
-    moved, height, cheapest = np.concatenate(list(map(_measured, record.parts())), axis=1)
-    for kind, gap in ((Kind.COVER, delta / 10), (Kind.PACK, delta / 20)):
-        rounds = fired_rounds(record, kind)
-        where = at_round(record, rounds)
-        yield at_most(gap * cheapest[rounds], moved[rounds], size=height[rounds], where=where)
-        yield within_optimum(moved[rounds].sum(), rho(delta / 20, record.d), analysis)
+    gaps = {Kind.COVER: delta / 10, Kind.PACK: delta / 20}
+    by_kind: dict[Kind, list[Reals]] = {kind: [] for kind in gaps}
+    for part in record.parts():
+        moved, height, cheapest = _measured(part)
+        for kind, gap in gaps.items():
+            k = fired_rounds(part, kind)
+            yield at_most(gap * cheapest[k], moved[k], size=height[k], where=at_round(part, k))
+            by_kind[kind].append(moved[k])
+    for moves in by_kind.values():
+        yield within_optimum(np.concatenate(moves).sum(), rho(delta / 20, record.d), analysis)
 
 
 def _measured(record: Record) -> tuple[Reals, Reals, Reals]:
@@ -60,7 +64,7 @@ def _measured(record: Record) -> tuple[Reals, Reals, Reals]:
     place="Appendix F",
 )
 def appendix_F(analysis: Analysis) -> Iterator[Comparison]:
-    run, delta = analysis.run, analysis.instance.eps
+    run, delta = analysis.run.unscaled, analysis.instance.eps
     if analysis.instance.has_box:
         yield from (met.by_construction() for met in rows_are_met(run, 1 + 2 * delta / 9))
         if run.upward:

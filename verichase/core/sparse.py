@@ -37,6 +37,10 @@ class Buffer:
         self._data[self.size : self.size + count] = value
         self.size += count
 
+    def keep(self, positions: Integers) -> None:
+        """Keep only the values at these positions."""
+        self._data, self.size = self.values[positions], len(positions)
+
     def _reserve(self, size: int) -> None:
         if size > len(self._data):
             self._data = grown(self.values, 2 * size)
@@ -48,6 +52,10 @@ class Buffer:
     def frozen(self) -> Array:
         """A read-only view of the values so far."""
         return read_only(self.values)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle leaves out the spare room."""
+        return vars(self) | {"_data": self.values}
 
 
 def grown(values: Array, size: int) -> Array:
@@ -69,6 +77,11 @@ class ReadOnly:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 read_only(value)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle or a copy of an array can be written to again."""
+        vars(self).update(state)
+        self.__post_init__()
 
 
 def owners(start: Integers) -> Integers:

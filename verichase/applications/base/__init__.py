@@ -14,6 +14,5 @@ Running it
 Checking it
     claims.py                 what the claims of all applications have in common
     witness.py                bounds and figures that the claims compute for themselves
-    audit.py                  a sample of the projections, solved again by cvxpy
     cases.py, adversary.py    short and long inputs for `falsify` and `hunt`
 """
