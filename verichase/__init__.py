@@ -3,9 +3,10 @@
 The names below are the public API. docs/api.md lists the few public submodules.
 """
 
-from verichase.certificate.result import CheckResult, check
+from verichase.certificate.result import CheckResult
 from verichase.chasing.online import BodyChaser, Chaser, chase
 from verichase.chasing.run import Run
+from verichase.checking import check
 from verichase.claims.claim import Claim, Verdict, claim
 from verichase.claims.comparison import at_most, equal, true
 from verichase.claims.guarantee import within_optimum

@@ -29,14 +29,16 @@ from verichase.formats.files import PathName, write_atomically
 class Certificate:
     """A proof, in exact rationals, of a run's movement and of a lower bound on the optimum."""
 
-    def __init__(self, run: Run, dual: ExactDual) -> None:
+    def __init__(self, run: Run, dual: ExactDual, application: object = None) -> None:
         self._instance, self._dual, self._path = run.instance, dual, _ExactPath(run)
         self._rows = list(instance_json.steps(run.instance))
-        self._totals = {
+        self._totals: dict[str, object] = {
             "format": checker.FORMAT,
             "upward": str(self._path.upward),
             "lower_bound": str(dual.value),
         }
+        if application:
+            self._totals["application"] = application
 
     def __repr__(self) -> str:
         return f"Certificate({self._instance!r})"

@@ -271,7 +271,8 @@ def _confirm(document: Any) -> ProvedBounds:
     found = mapping(document, "the file").get("format")
     require(found == FORMAT, Malformed, f"format is {found!a:.40}; expected {FORMAT!r}")
     keys = {"format", "instance", "path", "dual", "upward", "lower_bound"}
-    for key in keys - mapping(document, "the file", keys).keys():
+    # "application" says where the instance came from. It plays no part in the proof.
+    for key in keys - mapping(document, "the file", {*keys, "application"}).keys():
         raise Malformed(f"key {key!r} is missing")
     keys = {"format", "n", "weights", "eps", "box", "steps"}
     instance = mapping(document["instance"], "instance", keys)

@@ -1,10 +1,9 @@
-"""`check`, which gives a certificate to the independent checker of its format, and its result."""
+"""Giving a certificate to the independent checker of its format, and what `check` returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
-from os import fspath
 from typing import Any
 
 import gmpy2
@@ -16,7 +15,14 @@ from verichase.core.arithmetic import nine_digits
 from verichase.core.errors import InputError
 from verichase.display.terminal import STYLES, Result, table, text
 from verichase.display.wording import counted
-from verichase.formats.files import PathName
+
+_SCOPE = (
+    "It covers the fractional point: that point meets the rows that the run stated, and no "
+    "fractional solution that meets them exactly moves up by less than the bound.",
+    "It does not cover the integral solutions, their values or their recourse, nor that each OPT "
+    "in those rows is right. The application's own command checks those.",
+)
+_UNTIED = "Nor does it show which file the rows come from. To check that, add --input FILE."
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +34,8 @@ class CheckResult(Result):
     eps: Fraction | None = None
     steps: int | None = None
     reason: str | None = None
+    application: tuple[str, dict[str, Any]] | None = None  # a name and options, if it has them
+    input: str | None = None  # the file that it was found to be about
 
     @property
     def exit_code(self) -> int:
@@ -50,8 +58,21 @@ class CheckResult(Result):
             ("offline optimum", f"at least {nine_digits(self.lower_bound, ROUND_FLOOR)}"),
             ("ratio", ratio),
         ]
+        if self.application:
+            name, options = self.application
+            said = ", ".join([name, *(f"{key} = {value}" for key, value in options.items())])
+            proved.append(("application", said if self.input else f"{said} (not checked)"))
+        if self.input:
+            proved.append(("input", f"{self.input}, whose rows are the certificate's"))
         conclusion = text("The certificate is valid, in exact arithmetic.", "bold")
-        return Group(table((), proved), "", conclusion)
+        return Group(table((), proved), "", conclusion, *map(text, self.notices))
+
+    @property
+    def notices(self) -> list[str]:
+        """What a valid certificate of an application covers, and what it does not."""
+        if not self.application:
+            return []
+        return [*_SCOPE, *([] if self.input else [_UNTIED])]
 
     def __repr__(self) -> str:
         if self.upward is None or self.lower_bound is None:
@@ -65,7 +86,10 @@ class CheckResult(Result):
         texts = {
             name: None if value is None else str(gmpy2.mpq(value)) for name, value in exact.items()
         }
-        return {"ok": self.ok, "reason": self.reason, "steps": self.steps, **texts}
+        name, options = self.application or (None, {})
+        application = name and {"name": name, **options}
+        about = {"application": application, "input": self.input, "notices": self.notices}
+        return {"ok": self.ok, "reason": self.reason, "steps": self.steps, **texts} | about
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,13 +153,24 @@ def _check_potential(document: object) -> PotentialCheck:
     return PotentialCheck(eps=potential.eps, potential=potential)
 
 
-def check(path: PathName) -> CheckResult:
-    """Check the certificate of a run, or a potential that `ratio` saved, without floating point."""
-    try:
-        document = checker.load(fspath(path))
-        format = document.get("format") if isinstance(document, dict) else None
-        if isinstance(format, str) and format.startswith("verichase-potential/"):
+def check_document(document: Any, name: str) -> CheckResult:
+    """Give a parsed file to the checker of its format."""
+    format = document.get("format") if isinstance(document, dict) else None
+    if isinstance(format, str) and format.startswith("verichase-potential/"):
+        try:
             return _check_potential(document)
-    except (checker.Malformed, potential_checker.Malformed) as error:
-        raise InputError(f"{fspath(path)}: {error}") from None
-    return run_checker(lambda: document, fspath(path))
+        except potential_checker.Malformed as error:
+            raise InputError(f"{name}: {error}") from None
+    result = run_checker(lambda: document, name)
+    if result.ok and "application" in document:
+        return replace(result, application=_application(document["application"], name))
+    return result
+
+
+def _application(label: Any, name: str) -> tuple[str, dict[str, Any]]:
+    """The name and the options with which a certificate says that it was made."""
+    if not isinstance(label, dict) or not isinstance(label.get("name"), str):
+        raise InputError(f"{name}: application must be an object with a name")
+    options = {key: value for key, value in label.items() if key != "name"}
+    decimals = {key: float(value) for key, value in options.items() if isinstance(value, Decimal)}
+    return label["name"], options | decimals

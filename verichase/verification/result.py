@@ -44,6 +44,7 @@ class Verification(Result):
     claims: dict[str, Verdict]
     judged: tuple[Claim, ...]  # the claims themselves, for their statements
     audit: Audit | None = None  # of the projections that followed cvxpy's, if no engine was named
+    application: dict[str, object] | None = None  # the name and options of one that gave the rows
 
     @property
     def exit_code(self) -> int:
@@ -106,7 +107,7 @@ class Verification(Result):
 
         With exact packing, it is about the points before they are scaled down.
         """
-        return Certificate(self.run.unscaled, self.optimum.dual)
+        return Certificate(self.run.unscaled, self.optimum.dual, self.application)
 
     @property
     def steps(self) -> dict[str, Array]:

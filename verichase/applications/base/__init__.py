@@ -7,6 +7,7 @@ Describing an application
     application.py            the object that names all of those, and the options of a run
 Running it
     online.py                 the work of one update
+    judging.py                putting each solution before the judge
     running.py                a whole file or list of updates
     history.py                the record of a run
     series.py                 the figures that are read from the record

@@ -7,6 +7,7 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -32,8 +33,9 @@ from verichase.applications.base.history import (
 from verichase.applications.base.judging import SolutionTracker, difference_of, items_of, judge_of
 from verichase.applications.base.parts import BuiltInRounding, Choice, KeyedRows, Solved
 from verichase.applications.base.problem import Change, Problem, rereadable
-from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
+from verichase.applications.base.result import TIME_LIMIT, ApplicationResult, as_json
 from verichase.chasing.online import BodyChaser
+from verichase.chasing.run import Run
 from verichase.core import validation
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import EmptyBodyError, InconclusiveError, InputError
@@ -138,6 +140,7 @@ class UpdateLoop:
         self._value = 0.0  # of the paper's solution, as the problem counts it
         self.reported = self._lazy if settings.lazy else self._paper
         self.recourse: float = 0  # of the reported solution
+        self.reading: Mapping[str, object] = {}  # the options with which the updates were read
         self.entries: list[Entry] = []
         self.interrupted = False  # whether an update stopped after it had changed the problem
 
@@ -275,12 +278,22 @@ class UpdateLoop:
         if self.interrupted:
             raise InconclusiveError("an earlier update stopped half-way; start a new object")
 
+    def chase_so_far(self) -> Run:
+        return self._chaser.run()
+
+    def _label(self, engine: str) -> dict[str, object]:
+        """For the certificate: the name, and the options on which the rows can depend."""
+        shared = {name: getattr(self._settings, name) for name in ("eps", "beta", "rounding")}
+        given = {"name": self.application.name, **shared, "engine": engine}
+        given |= {**self._options, **self.reading}
+        return {name: as_json(value) for name, value in given.items() if value is not None}
+
     def history(
         self, analysis: Analysis | None = None, positions: Positions | None = None
     ) -> History[Problem]:
         """The record so far. The chase is analysed here, unless its `analysis` is given."""
         if analysis is None and self._prescribed is None:
-            analysis = Analysis(self._chaser.run())
+            analysis = Analysis(self.chase_so_far())
         reported = self.solution
         return History(
             name=self.application.name,
@@ -317,8 +330,9 @@ class UpdateLoop:
     ) -> ApplicationResult:
         """Judge Section 3's claims on the chase, and then the application's on its history."""
         self._require_uninterrupted()
-        run = self._chaser.run()
+        run = self.chase_so_far()
         verification = examine(run, time_limit, progress=progress)
+        verification = replace(verification, application=self._label(run.engine))
         history = self.history(verification.analysis, positions)
         claims = tuple(each for each in self.application.claims if not each.as_printed)
         verdicts = judge_all(claims, history, progress, verification.claims)

@@ -232,7 +232,7 @@ class ApplicationResult(Result):
         settings, chase = self.history.settings, self.verification.to_json()
         names = ("rounding", "n", "eps", "delta", "beta", "alpha", "seed", "lazy")
         parameters = {name: getattr(settings, name) for name in names}
-        solution, method = _as_json(self.solution), self.application.from_scratch
+        solution, method = as_json(self.solution), self.application.from_scratch
         compared = {
             name: {"value": _last(each.value), "worst_ratio": self._worst_ratio(each.value)}
             for name, each in self._solutions.items()
@@ -266,15 +266,15 @@ def _total(running: Array) -> float:
     return total
 
 
-def _as_json(value: object) -> object:
+def as_json(value: object) -> object:
     """An id that JSON has no form for becomes its text."""
     if isinstance(value, Mapping):
         spell = str if len(set(map(str, value))) == len(value) else repr  # 1 is not "1"
-        return {spell(key): _as_json(item) for key, item in value.items()}
+        return {spell(key): as_json(item) for key, item in value.items()}
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return (list if isinstance(value, list) else tuple)(map(_as_json, value))
+        return (list if isinstance(value, list) else tuple)(map(as_json, value))
     return value if isinstance(value, str | int | float | None) else str(value)
 
 

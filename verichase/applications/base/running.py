@@ -17,6 +17,7 @@ from verichase.applications.base.problem import Problem, rereadable
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.core import compiled, validation
 from verichase.core.errors import InconclusiveError, InputError, located, quoted, unknown
+from verichase.core.instance import Instance
 from verichase.core.progress import Progress, silent
 from verichase.duality.optimum import checked_time_limit
 from verichase.formats.files import PathName
@@ -28,6 +29,8 @@ from verichase.formats.updates import Script, Update
 Source = PathName | Iterable[Any] | None
 """A file; updates such as ("insert", "a", "b"); a NetworkX graph, a pandas data frame, or a NumPy
 or SciPy matrix; or None for the application's example."""
+
+_READING = ("format", "columns", "limit", "window")  # the options that say how to read a source
 
 
 class RunOptions(Options, total=False):
@@ -69,16 +72,35 @@ def run(
     """
     application = select_mode(application, options)
     checked_time_limit(time_limit)
-    progress("reading", 0, 1)
     notices = []
     if source is None:
         if (source := application.example) is None:
             raise InputError(f"{application.name} has no example, so it needs a file")
         notices.append("no file was given, so this is the built-in example")
+    reading = {"format": format, "limit": limit, "window": window}
+    loop, script = _updated(application, source, options | reading, notices, progress)
+    result = loop.verify(time_limit, progress, script.positions)
+    return replace(result, notices=(*notices, *application.notices, *result.notices))
+
+
+def _updated(
+    application: Application,
+    source: PathName | Iterable[Any],
+    options: dict[str, Any],
+    notices: list[str],
+    progress: Progress,
+) -> tuple[UpdateLoop, Script]:
+    """Read the source, and make all its updates."""
+    progress("reading", 0, 1)
+    if isinstance(options.get("columns"), Iterator):  # it is read more than once
+        options["columns"] = list(options["columns"])
+    reading = {name: options.get(name) for name in _READING}
+    format, limit, window = (options.pop(name, None) for name in ("format", "limit", "window"))
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     script = _read(application, source, format, notices, options)
 
     loop, updates = prepare(application, script, options, limit, window, file)
+    loop.reading = reading
     compiled.expect(seconds=len(updates) * 1e-3)
     for done, (action, arguments, place) in enumerate(updates):
         progress("updating", done, len(updates))
@@ -87,8 +109,21 @@ def run(
                 loop.update(action, *arguments)
         except InconclusiveError as error:
             raise InconclusiveError(f"{place}: {error}") from None
-    result = loop.verify(time_limit, progress, script.positions)
-    return replace(result, notices=(*notices, *application.notices, *result.notices))
+    return loop, script
+
+
+def chased_again(
+    application: Application, file: PathName, options: Mapping[str, Any], progress: Progress
+) -> Instance:
+    """The rows that a run on this file states, with the options that a certificate names.
+
+    Those may come from anyone, so none that names code is taken.
+    """
+    known = {"eps", "beta", "rounding", *_READING, *(each.name for each in application.options)}
+    if options.get("engine") in ("cvxpy", "precise"):
+        known.add("engine")
+    taken = {name: value for name, value in options.items() if name in known}
+    return _updated(application, file, taken, [], progress)[0].chase_so_far().instance
 
 
 def read_updates(
@@ -110,8 +145,6 @@ def _read(
     options: dict[str, Any],
 ) -> Script:
     """The updates in the source. If the readers take `columns`, it is removed from `options`."""
-    if isinstance(options.get("columns"), Iterator):  # both the guess and the reader need it
-        options["columns"] = list(options["columns"])
     readers, given = application.readers, dict(options)
     columns = options.pop("columns", None) if takes_columns(readers) else None
     if isinstance(source, str | os.PathLike):
