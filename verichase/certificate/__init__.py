@@ -1,1 +1,1 @@
-"""Exact certificates. checker.py checks them, and shares no code with the rest of the package."""
+"""Exact certificates. The two checkers share no code with the rest of the package."""

@@ -153,7 +153,9 @@ def read(document: Any) -> Potential:
 
     d, packing = document["d"], document["packing"]
     is_size = type(d) is int and 1 <= d <= MAX_D
-    require(is_size, Malformed, f"d: expected a whole number from 1 to {MAX_D:.0e}, with no point")
+    require(
+        is_size, Malformed, "d: expected a whole number from 1 to 10^18, with no point or quotes"
+    )
     require(type(packing) is bool, Malformed, "packing: expected true or false")
     eps, sigma, lam, ratio = (rational(document[k], k) for k in ("eps", "sigma", "lambda", "ratio"))
     require(0 < eps <= 1, Malformed, "eps: expected a number above 0, and at most 1")
