@@ -4,6 +4,7 @@ Each test works on a copy of its own, so nothing compiled is left in the checkou
 """
 
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import cli
+from verichase.certificate import potential_checker as checker
 
 FORMAL = Path(__file__).parent / "formal"
 SOURCES = re.findall(r"(?m)^\w+\.v$", (FORMAL / "_CoqProject").read_text(encoding="utf-8"))
@@ -194,3 +196,38 @@ def test_each_kind_of_certificate_is_accepted_and_no_forged_one_is(folder):
     cases = genuine | FORGED
     verdicts = zip(cases, accepted(folder, cases.values()), strict=True)
     assert [name for name, verdict in verdicts if verdict] == list(genuine)
+
+
+def exact(value):
+    if isinstance(value, list):
+        return [Fraction(each) for each in value]
+    return value if isinstance(value, bool) else Fraction(value)
+
+
+def confirmed(certificate):
+    try:
+        checker.confirm(checker.Potential(**{key: exact(v) for key, v in certificate.items()}))
+    except checker.Invalid:
+        return False
+    return True
+
+
+def perturbed(certificate, rng):
+    """The certificate with one number changed by up to 20%, and a ratio that leaves room."""
+    key = rng.choice(["eps", "sigma", "lam", "nodes", "h", "h", "h"])
+    value, factor = exact(certificate[key]), Fraction(rng.randint(80, 120), 100)
+    if isinstance(value, list):
+        value[rng.randrange(len(value))] *= factor
+    else:
+        value *= factor
+    return {**certificate, key: value, "ratio": 100}
+
+
+@pytest.mark.slow
+def test_the_checker_confirms_the_certificates_that_coq_accepts_and_no_others(folder):
+    rng = random.Random(0)
+    genuine = [EXAMPLE, COVERING, ONE_ENTRY]
+    cases = [*genuine, *FORGED.values(), *(perturbed(each, rng) for each in genuine * 100)]
+    verdicts = accepted(folder, cases)
+    assert [confirmed(each) for each in cases] == verdicts
+    assert min(verdicts.count(True), verdicts.count(False)) >= 50
