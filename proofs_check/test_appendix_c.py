@@ -18,7 +18,11 @@ from verichase.applications import ApplicationVariant
 from verichase.applications.dynamic_matching.problem import BipartiteGraph
 from verichase.applications.dynamic_matching.rounding import ShortPathMatching
 from verichase.applications.dynamic_matching.thresholds import EdgeThresholds
-from verichase.applications.dynamic_matching.witness import failure_probability, sample_statistics
+from verichase.applications.dynamic_matching.witness import (
+    RedrawnThresholds,
+    failure_probability,
+    sample_statistics,
+)
 
 PATH = [["insert", "a", "x"], ["insert", "a", "y"], ["insert", "b", "y"]]
 
@@ -102,3 +106,18 @@ def test_lemma_C_2_for_small_k_on_long_paths(k, toggles):
         assert len(before ^ matching.matching) <= (2 * k - 1 if edge in present else 4 * k - 1)
         assert nx.is_matching(nx.Graph(sorted(present)), set(matched))
         assert short_augmenting_paths(sorted(present), matched, 2 * k - 1) == []
+
+
+def test_a_trillion_thresholds_are_counted_without_being_drawn():
+    """That is the κ of ε = 10⁻⁴. The count below x is Binomial(κ, x), and rises with x."""
+    kappa, edges, x = 10**12, 60, 0.3001
+    chi = EdgeThresholds(kappa, rounded("matching", [["insert", 1, 1]], [[1]]).settings)
+    chi.grow(edges)
+    counts, later = (np.array([chi.count(e, at) for e in range(edges)]) for at in (x, x + 1e-9))
+    for found, p in ((counts, x), (later - counts, 1e-9)):
+        z = (found - kappa * p) / np.sqrt(kappa * p * (1 - p))
+        assert abs(z.mean()) < 5 / np.sqrt(edges) and 0.5 < z.std() < 1.5
+    graph = BipartiteGraph()
+    graph.insert(1, 1)
+    again = RedrawnThresholds(graph, kappa, seed=0)
+    assert [again.overflows(np.array([x]), counts[0] - k) for k in (0, 1)] == [False, True]

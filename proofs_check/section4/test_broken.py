@@ -86,7 +86,7 @@ PATCHES = [
     ),
     ("dynamic_matching.optimum.maximum_matching", _after(lambda m: m[:7]), "corollary-4.4", {}),
     (
-        "dynamic_matching.thresholds.EdgeThresholds._within",
+        "dynamic_matching.thresholds.EdgeThresholds._least_in",
         _after(lambda t: (0, t[1])),
         "theorem-4.3",
         {},

@@ -13,7 +13,7 @@ from verichase import BodyChaser, Chaser, Variant, at_most, claim, generate, ver
 from verichase.chasing import forms
 from verichase.core import record
 
-ENGINES = [None, "cvxpy", "newton"]
+ENGINES = [None, "cvxpy", "newton", "precise"]
 COPIES = [copy.deepcopy, lambda original: pickle.loads(pickle.dumps(original))]
 
 

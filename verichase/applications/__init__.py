@@ -12,7 +12,7 @@ from types import MappingProxyType
 
 from verichase.applications.base.application import Application, Option
 from verichase.applications.base.follower import Follower
-from verichase.applications.base.online import Online
+from verichase.applications.base.online import Edits, Online
 from verichase.applications.base.parts import Body, Choice, Rounding, Solved, Solver
 from verichase.applications.base.problem import Change, Problem
 from verichase.applications.base.result import ApplicationResult
@@ -39,6 +39,7 @@ __all__ = [
     "Body",
     "Change",
     "Choice",
+    "Edits",
     "Follower",
     "LoadBalancing",
     "Matching",

@@ -13,7 +13,7 @@ import numpy as np
 from verichase.claims.claim import Claim, claim
 from verichase.claims.comparison import Comparison, at_most, equal
 from verichase.claims.constants import A_star
-from verichase.claims.places import at_round, fired_rounds
+from verichase.claims.places import at_round, fired_among, in_batches
 from verichase.core.arithmetic import Real, Reals, floats, precise
 from verichase.core.record import Record
 from verichase.core.rows import Kind
@@ -45,20 +45,21 @@ def along_a_run(analysis: Analysis) -> Iterator[Comparison]:
     if not record.projections:
         return
     plan, u = analysis.known.plan, 0 * record.weights
-    parts = [_potentials(part, plan, u, d) for part in record.parts()]
-    first, second, last, rise, height = np.concatenate(parts, axis=1)
-    size = np.maximum(np.maximum(first, second), last) + height
-
-    # The plan's move is tight by construction wherever x is still 0.
-    moved = at_most(second - first, A_star(eps, d) * rise, size=size, where=at_round(record))
     note = "" if plan else "no offline plan was found, so the run's own points serve as one"
-    yield replace(moved, note=moved.note or note).by_construction()
-    for kind, lhs, rhs in (
-        (Kind.COVER, (1 - eps / 10) * record.y, second - last),
-        (Kind.PACK, last - second, record.z),
-    ):
-        k = fired_rounds(record, kind)
-        yield at_most(lhs[k], rhs[k], size=size[k], where=at_round(record, k))
+    for rounds, sums in in_batches(record, lambda part: _potentials(part, plan, u, d)):
+        first, second, last, rise, height = sums
+        size, where = np.maximum(np.maximum(first, second), last) + height, at_round(record, rounds)
+
+        # The plan's move is tight by construction wherever x is still 0.
+        moved = at_most(second - first, A_star(eps, d) * rise, size=size, where=where)
+        yield replace(moved, note=moved.note or note).by_construction()
+        y_or_z = record.multiplier[rounds]
+        for kind, lhs, rhs in (
+            (Kind.COVER, (1 - eps / 10) * y_or_z, second - last),
+            (Kind.PACK, last - second, y_or_z),
+        ):
+            k = fired_among(record, kind, rounds)
+            yield at_most(lhs[k], rhs[k], size=size[k], where=at_round(record, rounds[k]))
 
 
 def _potentials(part: Record, plan: Plan | None, point: Reals, d: int) -> list[Reals]:

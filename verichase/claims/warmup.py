@@ -94,13 +94,13 @@ def rows_of_D(record: Record, dual: FittedDual, *, r_starts_at_w: bool) -> Itera
     """
     if not record.size:
         return
-    whole_r, later, signed = dual.r, dual.last_r.copy(), dual.y - dual.z
-    for part in record.parts(backwards=True):
-        r = whole_r[record.entries_of(part)]
+    later = dual.last_r.copy()
+    for part, r in dual.r_backwards(record):
+        signed = dual.y[record.rounds_of(part)] - dual.z[record.rounds_of(part)]
         next_r = assign_in_turn(part.index[::-1], r[::-1], later)[::-1]
         w, where, t = part.weights[part.index], at_entry(part), part.round
 
-        load, drop = part.coef * signed[part.first + t], r - next_r
+        load, drop = part.coef * signed[t], r - next_r
         drop[part.kind[t] == Kind.ZERO] = 0  # so that it reads 0 ≤ 0
         yield at_most(load, drop, size=w, where=where).by_construction()
         for values in (r, next_r):

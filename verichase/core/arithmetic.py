@@ -53,6 +53,8 @@ class _SixtyDigits(mpmath.MPContext, threading.local):  # type: ignore[misc]
         for name in ("exp", "expm1", "log", "log10", "log1p"):
             setattr(self.mpf, name, lambda number, name=name: getattr(self, name)(number))
         self.mpf.log2 = lambda number: self.log(number, 2)
+        # The class belongs to this thread's context, so pickle cannot find it by its name.
+        self.mpf.__reduce__ = lambda number: (_from_parts, (number._mpf_,))
 
     def convert(self, x: object, strings: bool = True) -> object:
         # `number * array` ends here before NumPy takes over, and mpmath would print the array.
@@ -62,6 +64,10 @@ class _SixtyDigits(mpmath.MPContext, threading.local):  # type: ignore[misc]
 
 
 mp = _SixtyDigits()
+
+
+def _from_parts(parts: object) -> object:
+    return mp.make_mpf(parts)
 
 
 class LongDecimal(float):

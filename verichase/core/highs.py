@@ -95,6 +95,10 @@ class WarmSolver:
         for name, value in settings.items():
             self._solver.setOptionValue(name, value)
 
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """The caller keeps the basis, so a copy can start afresh."""
+        return type(self), ()
+
     def cover(
         self, cost: Reals, start: Integers, column: Integers, basis: Basis | None
     ) -> tuple[Reals, Reals, Basis]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from verichase.core.arithmetic import Booleans, Integers, Real, Reals, floats
-from verichase.core.record import Record
+from verichase.core.record import ByPart, Record
 from verichase.core.sparse import ReadOnly, read_only, runs
 
 
@@ -50,11 +50,19 @@ class FittedDual(ReadOnly):
     z: Reals  # z̄ for each round
     last_r: Reals
     _make_r: Callable[[], Reals]
+    _make_r_backwards: Callable[[], ByPart] | None = None
 
     @property
     def r(self) -> Reals:
         """It is as large as the record, so it may be computed anew each time."""
         return read_only(self._make_r())
+
+    def r_backwards(self, record: Record) -> ByPart:
+        """`r` for each part of the record, from the last to the first."""
+        if self._make_r_backwards:
+            return self._make_r_backwards()
+        r = self.r
+        return ((part, r[record.entries_of(part)]) for part in record.parts(backwards=True))
 
     @property
     def objective(self) -> Real:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-import numpy as np
-
 from verichase.chasing.forms import Duals
 from verichase.chasing.online import chase
 from verichase.chasing.run import Run, agree, departure
@@ -67,9 +65,8 @@ class Analysis:
 
     def _scaled_tightly(self, y: Reals) -> FittedDual:
         """Divide y and z, not by the paper's A, but by the largest rᵢᵗ / wᵢ that they need."""
-        record, highest = self.record, 0 * self.record.weights
-        np.maximum.at(highest, record.index, self._duals.least_r(y, record.z))
-        load = (highest / record.weights).max(initial=0) or 1
+        record = self.record
+        load = (self._duals.highest_r(y, record.z) / record.weights).max(initial=0) or 1
         y, z = y / load, record.z / load
         return FittedDual(y, z, 0 * record.weights, partial(self._duals.least_r, y, z))
 
@@ -105,11 +102,11 @@ class Analysis:
 
         A user's algorithm has no such replay: its points are exactly the floats that it gave.
         """
-        if self.record.coef.dtype == object:
+        if self.record.after.dtype == object:
             return self
         if self.record.own_moves:
             return None
-        if len(self.record.index) > LARGEST_REPLAY:
+        if self.record.size > LARGEST_REPLAY:
             raise InconclusiveError("the run is too long to repeat at 60 digits")
         return Analysis(self.run.precise(), _original=self)
 

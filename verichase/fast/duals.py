@@ -42,7 +42,7 @@ def refined_dual(record: Record, y_tilde: Reals, variant: Variant) -> FittedDual
 def _dual(
     record: Record, y: Reals, z: Reals, last_r: Reals, r_backwards: Callable[[], ByPart]
 ) -> FittedDual:
-    return FittedDual(y, z, last_r, partial(_whole, record, r_backwards))
+    return FittedDual(y, z, last_r, partial(_whole, record, r_backwards), r_backwards)
 
 
 def _whole(record: Record, by_part: Callable[[], ByPart]) -> Reals:

@@ -12,6 +12,7 @@ Running it
     history.py                the record of a run
     series.py                 the figures that are read from the record
     result.py, pictures.py    what the user is shown
+    copying.py                pickling an online object or a result
 Checking it
     claims.py                 what the claims of all applications have in common
     witness.py                bounds and figures that the claims compute for themselves

@@ -1,9 +1,11 @@
 """The object that describes an application, and how the options of a run reach its parts."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from inspect import signature
-from typing import Any, NamedTuple, TypeVar
+from pkgutil import resolve_name
+from typing import Any, NamedTuple, SupportsIndex, TypeVar
 
 import numpy as np
 
@@ -106,6 +108,14 @@ class Application:
 
     def __repr__(self) -> str:
         return f"Application({self.name!r})"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A built-in application is pickled by its name, and so loads as the same object."""
+        package = self.problem.__module__.rpartition(".")[0]
+        for name, value in getattr(sys.modules.get(package), "__dict__", {}).items():
+            if value is self:
+                return resolve_name, (f"{package}:{name}",)
+        return super().__reduce_ex__(protocol)
 
 
 def build(part: Callable[..., T], *arguments: object, options: Mapping[str, object]) -> T:

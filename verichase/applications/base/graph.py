@@ -54,6 +54,9 @@ class DynamicGraph(JudgedProblem):
         pairs = map(self.ends, sorted(solution))
         return [(self.id_of(self.vertices[u]), self.id_of(self.vertices[v])) for u, v in pairs]
 
+    def on_offer(self) -> Iterable[int]:
+        return sorted(self.live)
+
     def named(self, coordinate: int) -> Item:
         """The edge with its cost, which tells it from a parallel one."""
         return *super().named(coordinate), float(self.cost.values[coordinate])

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 
 from verichase.applications.base.history import SolutionEntry
 from verichase.applications.base.problem import Change, Problem
+from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError, quoted
 from verichase.judge import Arguments, Item, Judge
 
@@ -30,6 +31,10 @@ class JudgedProblem(Problem, ABC):
     def insertions(self) -> Iterable[tuple[str, Arguments]]:
         """Updates that would build the present instance."""
 
+    def on_offer(self) -> Iterable[int]:
+        """The coordinates that a solution could now hold."""
+        return range(self.dimension)
+
     def named(self, coordinate: int) -> Item:
         """The coordinate as the user sees it in a solution."""
         (item,) = items_of(self.spelled({coordinate}))
@@ -44,6 +49,16 @@ def judge_of(problem: type[Problem]) -> type[Judge] | None:
 def items_of(solution: Any) -> list[Item]:
     """The items of a solution that is `spelled`. Those of a dict are its pairs."""
     return list(solution.items() if isinstance(solution, Mapping) else solution)
+
+
+def by_item(problem: Problem, x: Reals) -> dict[Any, float]:
+    """A point in the user's ids. Parallel edges are added up."""
+    offered = problem.on_offer() if isinstance(problem, JudgedProblem) else range(len(x))
+    point: dict[Any, float] = {}
+    for i in offered:
+        for item in items_of(problem.spelled({i})):
+            point[item] = point.get(item, 0) + float(x[i])
+    return point
 
 
 def judged_afresh(problem: JudgedProblem, solution: Set[int]) -> str:

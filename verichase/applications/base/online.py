@@ -21,6 +21,7 @@ from verichase.applications.base.application import (
     select_mode,
 )
 from verichase.applications.base.claims import is_about_optimum
+from verichase.applications.base.copying import Picklable
 from verichase.applications.base.follower import Lead
 from verichase.applications.base.history import (
     Difference,
@@ -30,7 +31,13 @@ from verichase.applications.base.history import (
     difference,
     read_only_copy,
 )
-from verichase.applications.base.judging import SolutionTracker, difference_of, items_of, judge_of
+from verichase.applications.base.judging import (
+    SolutionTracker,
+    by_item,
+    difference_of,
+    items_of,
+    judge_of,
+)
 from verichase.applications.base.parts import BuiltInRounding, Choice, KeyedRows, Solved
 from verichase.applications.base.problem import Change, Problem, rereadable
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult, as_json
@@ -50,18 +57,42 @@ from verichase.verification.audit import audit
 from verichase.verification.verify import examine, judge_all
 
 
-class Online:
+class Edits:
+    """What one update added to the solution and removed from it, as lists of the user's items.
+
+    An item is a set's id, an edge as a pair, or a job with its machine.
+    """
+
+    def __init__(self, problem: Problem, added: Set[int], removed: Set[int]) -> None:
+        self._problem, self._added, self._removed = problem, added, removed
+
+    @property
+    def added(self) -> list[Any]:
+        return items_of(self._problem.spelled(self._added))
+
+    @property
+    def removed(self) -> list[Any]:
+        return items_of(self._problem.spelled(self._removed))
+
+    def __repr__(self) -> str:
+        return f"Edits(added={self.added!r}, removed={self.removed!r})"
+
+
+class Online(Picklable):
     """An integral solution under updates. An update that is refused as bad input has no effect.
 
-    Each update of the application is a method of this object. The options are `eps`, `beta`,
-    `rounding`, `seed`, `lazy`, `engine`, `variant`, `max_projections` and the application's own.
-    With `lazy`, the solution, its value and its recourse are those of the lazy follower.
+    Each update of the application is a method of this object, and returns its `Edits`. The object
+    can be pickled and copied, and the copy goes on exactly as the original would.
+
+    The options are `eps`, `beta`, `rounding`, `seed`, `lazy`, `engine`, `variant`,
+    `max_projections` and the application's own. With `lazy`, the solution, its value and its
+    recourse are those of the lazy follower.
     """
 
     def __init__(self, application: Application, **options: Any) -> None:
         self._loop = UpdateLoop(application, options)
 
-    def __getattr__(self, action: str) -> Callable[..., None]:
+    def __getattr__(self, action: str) -> Callable[..., Edits]:
         loop = vars(self).get("_loop")
         if loop is None or action not in (*loop.application.updates, *loop.application.shorthands):
             raise AttributeError(f"{type(self).__name__} has no attribute {action!r}")
@@ -71,6 +102,11 @@ class Online:
     def solution(self) -> Any:
         """A list of set ids, a list of edges as pairs, or a dict from jobs to machines."""
         return self._loop.solution
+
+    @property
+    def fractional(self) -> dict[Any, float]:
+        """The fractional point that is rounded, by the items that a solution could hold."""
+        return by_item(self._loop.problem, self._loop.x)
 
     @property
     def value(self) -> float:
@@ -149,8 +185,15 @@ class UpdateLoop:
         """The reported solution, in the user's ids."""
         return self.problem.spelled(self.reported.solution)
 
-    def update(self, action: str, /, *arguments: object, **keywords: object) -> None:
+    def update(self, action: str, /, *arguments: object, **keywords: object) -> Edits:
         """Run one update, such as update("insert", "u", ["S", "T"])."""
+        before, first = self.reported.solution, len(self.entries)
+        self._update(action, arguments, keywords)
+        is_one = len(self.entries) == first + 1  # a shorthand makes several
+        toggled = self.reported.last.toggled if is_one else before ^ self.reported.solution
+        return Edits(self.problem, toggled - before, toggled & before)
+
+    def _update(self, action: str, arguments: Arguments, keywords: dict[str, Any]) -> None:
         self._require_uninterrupted()
         if self._judges:  # both they and the problem will read the arguments
             arguments = tuple(map(rereadable, arguments))
@@ -158,7 +201,7 @@ class UpdateLoop:
         method = getattr(self.problem, action)
         if action in self.application.shorthands:
             for update in method(*arguments, **keywords):
-                self.update(update.action, *update.arguments)
+                self._update(update.action, update.arguments, {})
             return
         change = returned(method, method(*arguments, **keywords), Change)
         self.interrupted = True

@@ -10,7 +10,9 @@ import numpy as np
 from rich.console import Group, RenderableType
 
 from verichase.applications.base.application import Application
+from verichase.applications.base.copying import Picklable
 from verichase.applications.base.history import History, SolutionSeries
+from verichase.applications.base.judging import by_item
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series
 from verichase.claims.claim import Verdict, exit_code
@@ -30,7 +32,7 @@ TIME_LIMIT = 10.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ApplicationResult(Result):
+class ApplicationResult(Picklable, Result):
     """A finished run. `claims` has Section 3's verdicts, by id, and then the application's."""
 
     application: Application
@@ -64,6 +66,14 @@ class ApplicationResult(Result):
     def optimum(self) -> float:
         """The OPTᵗ of the last body."""
         return _last(self.series.optimum)
+
+    @property
+    def fractional(self) -> dict[Any, float]:
+        """The last fractional point, by the items that a solution could hold."""
+        x = np.zeros(self.history.problem.dimension)
+        for entry in self.history.entries:
+            x[entry.moved] = entry.to
+        return by_item(self.history.problem, x)
 
     @property
     def worst_ratio(self) -> float | None:

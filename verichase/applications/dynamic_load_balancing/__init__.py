@@ -14,7 +14,7 @@ from typing import Unpack
 from verichase.applications.base.application import Application, Option
 from verichase.applications.base.history import History
 from verichase.applications.base.judging import judged_afresh
-from verichase.applications.base.online import Online
+from verichase.applications.base.online import Edits, Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
 from verichase.applications.base.result import ApplicationResult
@@ -125,16 +125,16 @@ class LoadBalancing(Online):
             LOAD_BALANCING, n=n, rounding=rounding, optimum=optimum, tau=tau, **options
         )
 
-    def insert(self, job: Id, loads: Mapping[Id, float]) -> None:
+    def insert(self, job: Id, loads: Mapping[Id, float]) -> Edits:
         """Add a job, with its load on each machine that can run it."""
-        self._loop.update("insert", job, loads)
+        return self._loop.update("insert", job, loads)
 
-    def delete(self, job: Id) -> None:
-        self._loop.update("delete", job)
+    def delete(self, job: Id) -> Edits:
+        return self._loop.update("delete", job)
 
-    def change_loads(self, job: Id, loads: Mapping[Id, float]) -> None:
+    def change_loads(self, job: Id, loads: Mapping[Id, float]) -> Edits:
         """Replace all of a job's loads. A machine that is not named can no longer run it."""
-        self._loop.update("change_loads", job, loads)
+        return self._loop.update("change_loads", job, loads)
 
 
 def load_balancing(

@@ -1,7 +1,7 @@
 """The input of Section 4.3."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 
 import numpy as np
 
@@ -96,6 +96,9 @@ class Jobs(JudgedProblem):
     def recourse(self, toggled: Collection[int]) -> int:
         """One for each job that arrives, leaves or moves."""
         return len(set(self.job.values[list(toggled)].tolist()))
+
+    def on_offer(self) -> Iterable[int]:
+        return map(int, self.coordinates(self.live))
 
     def account(self, change: Change) -> dict[Item, float | None]:
         loads = {k: float(self.cost.values[k]) for k in self.coordinates(change.arrived).tolist()}

@@ -13,7 +13,7 @@ from verichase.applications.base.application import ALPHA, Application, Option
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
 from verichase.applications.base.judging import judged_afresh
-from verichase.applications.base.online import Online
+from verichase.applications.base.online import Edits, Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
 from verichase.applications.base.result import ApplicationResult
@@ -149,22 +149,22 @@ class Matching(Online):
     ) -> None:
         super().__init__(MATCHING, n=n, kappa=kappa, weighted=weighted, **options)
 
-    def insert(self, left: Id, right: Id, weight: float | None = None) -> None:
+    def insert(self, left: Id, right: Id, weight: float | None = None) -> Edits:
         """Add an edge, of weight 1 by default.
 
         If it is inserted twice, it stays until it is deleted twice. With another weight it is a
         parallel edge.
         """
-        self._loop.update("insert", left, right, *self._if_given(weight))
+        return self._loop.update("insert", left, right, *self._if_given(weight))
 
-    def delete(self, left: Id, right: Id, weight: float | None = None) -> None:
+    def delete(self, left: Id, right: Id, weight: float | None = None) -> Edits:
         """Remove the oldest edge between these two, or the oldest with this weight."""
-        self._loop.update("delete", left, right, *self._if_given(weight))
+        return self._loop.update("delete", left, right, *self._if_given(weight))
 
-    def change_weight(self, left: Id, right: Id, weight: float) -> None:
+    def change_weight(self, left: Id, right: Id, weight: float) -> Edits:
         """Give the oldest edge between these two another weight."""
         self._require_weights()
-        self._loop.update("change_weight", left, right, weight)
+        return self._loop.update("change_weight", left, right, weight)
 
     def _if_given(self, weight: float | None) -> list[float]:
         if weight is None:
@@ -176,16 +176,16 @@ class Matching(Online):
         if self._loop.application is MATCHING:
             raise InputError("this matching has no weights; make it with weighted=True")
 
-    def insert_vertex(self, side: str, vertex: Id, neighbours: Iterable[Id] = ()) -> None:
+    def insert_vertex(self, side: str, vertex: Id, neighbours: Iterable[Id] = ()) -> Edits:
         """Add a vertex on the "left" or the "right" together with its edges, as one update.
 
         With weights, `neighbours` may be a dict of them.
         """
-        self._loop.update("insert_vertex", side, vertex, neighbours)
+        return self._loop.update("insert_vertex", side, vertex, neighbours)
 
-    def delete_vertex(self, side: str, vertex: Id) -> None:
+    def delete_vertex(self, side: str, vertex: Id) -> Edits:
         """Remove a vertex together with its edges, as one update."""
-        self._loop.update("delete_vertex", side, vertex)
+        return self._loop.update("delete_vertex", side, vertex)
 
 
 def matching(

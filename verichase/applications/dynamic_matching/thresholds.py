@@ -2,8 +2,9 @@
 
 The paper's κ is in the tens of thousands, which is too many to store. So an edge first draws how
 many of its thresholds lie in each of BINS equal parts of [0, 1]. Their places within a bin come
-from a random stream of that bin's own, which gives the same numbers whenever it is asked. The
-distribution is exactly the paper's.
+from a random stream of that bin's own, which gives the same numbers whenever it is asked. A bin
+that has too many, as with a small ε, is halved in the same way. The distribution is exactly the
+paper's.
 """
 
 import numpy as np
@@ -14,6 +15,7 @@ from verichase.core.arithmetic import Integers, Reals
 from verichase.core.sparse import Buffer
 
 BINS = 256
+MOST_DRAWN = 2**14  # at once
 
 
 class EdgeThresholds:
@@ -30,7 +32,7 @@ class EdgeThresholds:
             counts = self._random.multinomial(self._kappa, np.full(BINS, 1 / BINS))
             self._below.extend(np.append(0, counts.cumsum()))
             first = int(np.flatnonzero(counts)[0])
-            self.least.append(self._within(e, first)[0])
+            self.least.append(self._least_in(e, first)[0])
 
     def overflows(self, graph: DynamicGraph, x: Reals, capacity: float) -> bool:
         """Whether some vertex has more than `capacity` copies of edges, so that Γ fails.
@@ -54,16 +56,24 @@ class EdgeThresholds:
     def count(self, e: int, x: float) -> int:
         """|{i : χₑ,ᵢ < x}|, the number of copies of e in the sample."""
         bin = min(int(x * BINS), BINS - 1)
-        least, others = self._within(e, bin, everything=True)
-        below = self._below.values[e * (BINS + 1) + bin]
-        return int(below + (least < x) + (others < x).sum())
+        below, up_to = self._below.values[e * (BINS + 1) + bin :][:2].tolist()
+        if below == up_to:
+            return int(below)
+        least, random = self._least_in(e, bin)
+        # The others are uniform above the least. Keep to the half that has x, while they are many.
+        count, others = below + (least < x), up_to - below - 1
+        low, high, half = least, (bin + 1) / BINS, 1
+        while others > MOST_DRAWN:
+            lower, middle = int(random.binomial(others, 1 / 2)), (low + high) / 2
+            if x > middle:
+                count, others, low, half = count + lower, others - lower, middle, 2 * half + 1
+            else:
+                others, high, half = lower, middle, 2 * half
+            random = self._settings.random(e, bin, half)
+        return int(count + (random.uniform(low, high, others) < x).sum())
 
-    def _within(self, e: int, bin: int, *, everything: bool = False) -> tuple[float, Reals]:
-        """A bin's least threshold and, if asked for, the others, which are uniform above it."""
+    def _least_in(self, e: int, bin: int) -> tuple[float, np.random.Generator]:
+        """The least threshold in a bin that has one, and the stream that goes on to the others."""
         low, high = self._below.values[e * (BINS + 1) + bin :][:2]
-        if low == high:
-            return np.inf, np.empty(0)
         random = self._settings.random(e, bin)
-        least = random.beta(1, high - low)
-        others = random.uniform(least, 1, high - low - 1 if everything else 0)
-        return (bin + least) / BINS, (bin + others) / BINS
+        return (bin + random.beta(1, high - low)) / BINS, random

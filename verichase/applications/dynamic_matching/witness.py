@@ -22,7 +22,7 @@ from verichase.core.arithmetic import Integers, Reals
 WEIGHT_TOLERANCE = 1e-10
 """How far, relatively, a stated weight may be from the true one. The sums here are in floats."""
 
-_BINS = 256
+_BINS, _MOST_DRAWN = 256, 2**14
 _LONGEST_CONVOLUTION = 5000
 
 
@@ -144,7 +144,8 @@ class RedrawnThresholds:
 
     The seed's own stream spreads each edge's κ thresholds over 256 equal bins. The stream with the
     key (e, b) then places those in bin b: the least of m uniform numbers is Beta(1, m), and the
-    rest are uniform above it.
+    rest are uniform above it. If those are over 2¹⁴, it only draws how many lie in the lower half.
+    The halves of part k are 2k and 2k + 1, and their streams have the keys (e, b, k).
     """
 
     def __init__(self, graph: DynamicGraph, kappa: int, seed: int) -> None:
@@ -153,20 +154,36 @@ class RedrawnThresholds:
         self._up_to = np.random.default_rng(seed).multinomial(kappa, chances, graph.dimension)
         first = (self._up_to > 0).argmax(axis=1).tolist()
         self._up_to.cumsum(axis=1, out=self._up_to)  # how many lie in bin b or below
-        self.least = np.array([self._in_bin(e, b, most=1)[0] for e, b in enumerate(first)])
+        self.least = np.array([self._first(e, b)[0] for e, b in enumerate(first)])
 
     def _below(self, e: int, b: int) -> int:
         return int(self._up_to[e, b - 1]) if b else 0
 
-    def _in_bin(self, e: int, b: int, most: float = np.inf) -> Reals:
-        """The thresholds of e in bin b, with the least first. It draws no more than `most`."""
-        if not (size := int(self._up_to[e, b]) - self._below(e, b)):
-            return np.zeros(0)
-        stream = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(e, b)))
-        least = stream.beta(1, size)
-        others = stream.uniform(least, 1, int(min(size, most)) - 1)
-        thresholds: Reals = (b + np.append(least, others)) / _BINS
-        return thresholds
+    def _stream(self, *key: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
+
+    def _first(self, e: int, b: int) -> tuple[float, np.random.Generator]:
+        """The least threshold of e in bin b, and the bin's stream after that draw."""
+        stream = self._stream(e, b)
+        return (b + stream.beta(1, self._up_to[e, b] - self._below(e, b))) / _BINS, stream
+
+    def _copies(self, e: int, b: int, x: float) -> int:
+        """How many thresholds of e are below x, which lies in bin b."""
+
+        def in_part(k: int, size: int, low: float, high: float, stream: np.random.Generator) -> int:
+            if size <= _MOST_DRAWN:
+                return int((stream.uniform(low, high, size) < x).sum())
+            lower, middle = int(stream.binomial(size, 1 / 2)), (low + high) / 2
+            if x <= middle:
+                return in_part(2 * k, lower, low, middle, self._stream(e, b, 2 * k))
+            upper = in_part(2 * k + 1, size - lower, middle, high, self._stream(e, b, 2 * k + 1))
+            return lower + upper
+
+        below = self._below(e, b)
+        if not (size := int(self._up_to[e, b]) - below):
+            return below
+        least, stream = self._first(e, b)
+        return below + int(least < x) + in_part(1, size - 1, least, (b + 1) / _BINS, stream)
 
     def overflows(self, x: Reals, capacity: float) -> bool:
         """Whether some vertex has more than `capacity` copies χₑ,ᵢ < xₑ: whether Γ fails."""
@@ -175,7 +192,7 @@ class RedrawnThresholds:
         for ends in (self._graph.tail.values[edges], self._graph.head.values[edges]):
             for v in np.flatnonzero(np.bincount(ends, self._up_to[edges, bins]) > capacity):
                 at_v = zip(edges[ends == v].tolist(), bins[ends == v].tolist(), strict=True)
-                copies = (self._below(e, b) + (self._in_bin(e, b) < x[e]).sum() for e, b in at_v)
+                copies = (self._copies(e, b, x[e]) for e, b in at_v)
                 if sum(copies) > capacity:
                     return True
         return False

@@ -13,7 +13,7 @@ from typing import Any, Unpack
 
 from verichase.applications.base.application import ALPHA, Application
 from verichase.applications.base.judging import judged_afresh
-from verichase.applications.base.online import Online
+from verichase.applications.base.online import Edits, Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id, prices
 from verichase.applications.base.result import ApplicationResult
@@ -88,15 +88,15 @@ class SetCover(Online):
     ) -> None:
         super().__init__(SET_COVER, n=n, f=f, costs=costs, rounding=rounding, **options)
 
-    def insert(self, element: Id, sets: Iterable[Id]) -> None:
+    def insert(self, element: Id, sets: Iterable[Id]) -> Edits:
         """Add an element that lies in these sets."""
-        self._loop.update("insert", element, sets)
+        return self._loop.update("insert", element, sets)
 
-    def delete(self, element: Id) -> None:
-        self._loop.update("delete", element)
+    def delete(self, element: Id) -> Edits:
+        return self._loop.update("delete", element)
 
-    def change_cost(self, set: Id, cost: float) -> None:
-        self._loop.update("change_cost", set, cost)
+    def change_cost(self, set: Id, cost: float) -> Edits:
+        return self._loop.update("change_cost", set, cost)
 
 
 def set_cover(

@@ -16,7 +16,7 @@ from verichase.applications.base.application import ALPHA, Application, Option
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.history import History
 from verichase.applications.base.judging import judged_afresh
-from verichase.applications.base.online import Online
+from verichase.applications.base.online import Edits, Online
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Id
 from verichase.applications.base.result import ApplicationResult
@@ -117,25 +117,25 @@ class SpanningTree(Online):
     def __init__(self, n: int, *, gamma: float | None = None, **options: Unpack[Options]) -> None:
         super().__init__(SPANNING_TREE, n=n, gamma=gamma, **options)
 
-    def insert(self, u: Id, v: Id, cost: float = 1) -> None:
+    def insert(self, u: Id, v: Id, cost: float = 1) -> Edits:
         """Add an edge. If it is inserted twice, it stays until it is deleted twice."""
-        self._loop.update("insert", u, v, cost)
+        return self._loop.update("insert", u, v, cost)
 
-    def delete(self, u: Id, v: Id, cost: float | None = None) -> None:
+    def delete(self, u: Id, v: Id, cost: float | None = None) -> Edits:
         """Remove the oldest edge between u and v, or the oldest with this cost."""
-        self._loop.update("delete", u, v, cost)
+        return self._loop.update("delete", u, v, cost)
 
-    def change_cost(self, u: Id, v: Id, cost: float) -> None:
+    def change_cost(self, u: Id, v: Id, cost: float) -> Edits:
         """Give the oldest edge between u and v another cost."""
-        self._loop.update("change_cost", u, v, cost)
+        return self._loop.update("change_cost", u, v, cost)
 
-    def insert_vertex(self, vertex: Id, costs: Mapping[Id, float] | None = None) -> None:
+    def insert_vertex(self, vertex: Id, costs: Mapping[Id, float] | None = None) -> Edits:
         """Add a vertex together with its edges, given as costs by neighbour, as one update."""
-        self._loop.update("insert_vertex", vertex, costs)
+        return self._loop.update("insert_vertex", vertex, costs)
 
-    def delete_vertex(self, vertex: Id) -> None:
+    def delete_vertex(self, vertex: Id) -> Edits:
         """Remove a vertex together with its edges, as one update."""
-        self._loop.update("delete_vertex", vertex)
+        return self._loop.update("delete_vertex", vertex)
 
 
 def spanning_tree(
