@@ -68,6 +68,7 @@ def test_the_verdicts_are_those_of_the_whole_record(variant, monkeypatch):
 
     whole = verdicts()
     monkeypatch.setattr(records, "_PART", 20)
+    monkeypatch.setattr("verichase.claims.places._BATCH", 30)
     assert verdicts() == whole
 
 

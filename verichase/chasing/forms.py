@@ -219,9 +219,11 @@ class Duals:
     def highest_r(self, y: Reals, z: Reals) -> Reals:
         """For each coordinate, the largest value that `least_r` gives it."""
         record, highest = self._record, 0 * self._record.weights
-        by_part = fast_duals.least_r_backwards(record, y, z)
-        for part, r in by_part if self._run is None else [(record, self.least_r(y, z))]:
-            np.maximum.at(highest, part.index, r)
+        if self._run is None:
+            for part, r in fast_duals.least_r_backwards(record, y, z):
+                np.maximum.at(highest, part.index, r)
+        else:
+            np.maximum.at(highest, record.index, self.least_r(y, z))
         return highest
 
     def _sparse(self, dual: duals.Dual) -> FittedDual:

@@ -1,16 +1,18 @@
 """Naming a place in a record. Where a step feeds several rows, the round is given too."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import wraps
 
 import numpy as np
 
 from verichase.claims.claim import all_given
 from verichase.claims.comparison import Comparison, Place
-from verichase.core.arithmetic import Booleans, Integers
+from verichase.core.arithmetic import Booleans, Integers, Reals
 from verichase.core.record import Record
 from verichase.core.rows import Kind
 from verichase.duality.analysis import Analysis
+
+_BATCH = 2**17  # rounds
 
 
 def _round(record: Record, t: int) -> dict[str, int]:
@@ -58,6 +60,29 @@ def _projected(record: Record, kind: Kind) -> Booleans:
     record.require_multipliers()
     projected: Booleans = record.fired & (record.kind == kind)
     return projected
+
+
+def in_batches(
+    record: Record, measure: Callable[[Record], Sequence[Reals]]
+) -> Iterator[tuple[Integers, Reals]]:
+    """Some rounds, and the figures that `measure` gives for each round of a part.
+
+    Only a very long record is split, and never into a short batch: whether rounding could hide a
+    comparison is decided for all of its elements together.
+    """
+    batch, low = [], 0
+    for part in record.parts():
+        batch.append(measure(part))
+        high = part.first + len(part)
+        if high == len(record) or min(high - low, len(record) - high) >= _BATCH:
+            yield np.arange(low, high), np.concatenate(batch, axis=1)
+            batch, low = [], high
+
+
+def fired_among(record: Record, kind: Kind, rounds: Integers) -> Integers:
+    """The positions in `rounds` of those that `fired_rounds` has."""
+    record.require_multipliers()
+    return np.flatnonzero(record.fired[rounds] & (record.kind[rounds] == kind))
 
 
 def round_by_round(

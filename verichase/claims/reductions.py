@@ -8,7 +8,7 @@ from verichase.claims.claim import claim
 from verichase.claims.comparison import Comparison, at_most
 from verichase.claims.constants import rho
 from verichase.claims.guarantee import rows_are_met, within_optimum
-from verichase.claims.places import at_round, fired_rounds
+from verichase.claims.places import at_round, fired_among, in_batches
 from verichase.core.arithmetic import Reals, floats
 from verichase.core.record import Record
 from verichase.core.rows import Kind
@@ -39,11 +39,11 @@ def appendix_A_termination(analysis: Analysis) -> Iterator[Comparison]:
         return
     gaps = {Kind.COVER: delta / 10, Kind.PACK: delta / 20}
     by_kind: dict[Kind, list[Reals]] = {kind: [] for kind in gaps}
-    for part in record.parts():
-        moved, height, cheapest = _measured(part)
+    for rounds, (moved, height, cheapest) in in_batches(record, _measured):
         for kind, gap in gaps.items():
-            k = fired_rounds(part, kind)
-            yield at_most(gap * cheapest[k], moved[k], size=height[k], where=at_round(part, k))
+            k = fired_among(record, kind, rounds)
+            where = at_round(record, rounds[k])
+            yield at_most(gap * cheapest[k], moved[k], size=height[k], where=where)
             by_kind[kind].append(moved[k])
     for moves in by_kind.values():
         yield within_optimum(np.concatenate(moves).sum(), rho(delta / 20, record.d), analysis)
