@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verichase import applications, claim
+from verichase import applications, at_most, claim
 from verichase.applications import BUILT_IN, spanning_tree
 from verichase.applications.base.cases import format_of, history
 from verichase.applications.base.claims import probability_at_most
@@ -139,3 +139,39 @@ def test_a_history_has_the_figures_of_each_solution():
 def test_a_deletion_with_no_cost_finds_an_edge_that_the_window_removed():
     updates = [("insert", 1, 2, 3), ("insert", 3, 4, 1), ("delete", 1, 2, None)]
     assert applications.spanning_tree(updates, window=1).solution == [(3, 4)]
+
+
+PRESCRIBED = {"format": "verichase-set-cover/1", "updates": [["insert", 1, ["a"]]], "masses": [[1]]}
+
+
+def verdict_on_prescribed(check):
+    subject = history(BUILT_IN["set-cover"], PRESCRIBED, None)
+    return claim("mine", about="set-cover")(check).judge(subject)
+
+
+@pytest.mark.parametrize(
+    "bound",
+    [
+        lambda h: 3 * h.series("optimum"),
+        lambda h: [3 * now.entry.optimum for now in h],
+        lambda h: 3 * h.series("scratch_value"),
+        lambda h: [x.sum() for _, x, _ in h.witnesses(1)],
+        lambda h: h.analysis.run.upward,
+    ],
+)
+def test_a_claim_about_the_optimum_or_the_chase_does_not_apply_to_prescribed_points(bound):
+    verdict = verdict_on_prescribed(lambda h: at_most(h.fractional_cost, bound(h)))
+    assert verdict.status == "not-applicable" and "prescribes" in verdict.note
+
+
+def test_a_failure_on_prescribed_points_says_so_and_a_misspelling_is_not_hidden():
+    verdict = verdict_on_prescribed(lambda h: at_most(h.fractional_cost, 0.5))
+    assert verdict.status == "fails" and "prescribes the fractional points" in verdict.note
+    with pytest.raises(AttributeError, match="fractional_costs"):
+        verdict_on_prescribed(lambda h: at_most(h.fractional_costs, 1))
+
+
+def test_a_claim_reads_each_column_of_a_result():
+    result = spanning_tree(time_limit=0)
+    for name, column in result.series.items():
+        assert result.history.series(name) == pytest.approx(column)

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from verichase.claims.comparison import TOO_NOISY, Comparison, Place, Role, listing_calls
 from verichase.core.arithmetic import TOLERANCE
 from verichase.core.errors import InconclusiveError, InputError, quoted
-from verichase.core.record import NoMultipliers
+from verichase.core.record import NotRecorded
 
 Status = Literal["holds", "fails", "not-applicable", "inconclusive"]
 
@@ -95,6 +95,8 @@ class Claim:
         """Evaluate the claim once, without the recheck at 60 digits."""
         tightest, checked, notes = Comparison(role=Role.LEMMA), 0, dict[str, None]()
         handed_over = set()
+        # A subject may say that it lacks a part, which is then None. Reading on from there raises.
+        lack: str = getattr(subject, "lack", "")
         try:
             with listing_calls() as calls:
                 for comparison in self.comparisons(subject):
@@ -103,9 +105,13 @@ class Claim:
                         tightest = min(tightest, comparison, key=_severity)
                         checked += comparison.count
                         notes[comparison.note] = None
-        except NoMultipliers:
+        except (NotRecorded, AttributeError) as error:
+            if isinstance(error, AttributeError) and not (
+                lack and error.name and error.obj is None
+            ):
+                raise
             if not tightest.violated:
-                return Verdict(self.id, "not-applicable", note="it needs the paper's multipliers")
+                return Verdict(self.id, "not-applicable", note=lack or str(error))
         dropped = [call for call in calls if call not in handed_over]
         if dropped and not tightest.violated:
             note = f"nothing tests the comparison in {dropped[0]}: yield it or return it"
@@ -119,7 +125,7 @@ class Claim:
             value if math.isfinite(value) else None
             for value in (tightest.slack, tightest.lhs, tightest.rhs)
         )
-        note = "; ".join(filter(None, notes))
+        note = "; ".join(filter(None, [*notes, lack if status == "fails" else ""]))
         structural = tightest.role == Role.STRUCTURE
         return Verdict(self.id, status, slack, lhs, rhs, tightest.where, checked, note, structural)
 

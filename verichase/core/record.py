@@ -31,8 +31,8 @@ def cuts(start: Integers) -> list[int]:
     return sorted({0, *inside.tolist(), len(start) - 1})
 
 
-class NoMultipliers(InputError):
-    """The run is that of a user's algorithm, so the paper's proof has nothing to start from."""
+class NotRecorded(InputError):
+    """A claim has asked for something that this run does not have, and so does not apply to it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +145,7 @@ class Record(ReadOnly):
 
     def require_multipliers(self) -> None:
         if self.own_moves:
-            raise NoMultipliers("this needs the multipliers, and a user's algorithm has none")
+            raise NotRecorded("it needs the paper's multipliers, and a user's algorithm has none")
 
     @property
     def multiplier(self) -> Reals:

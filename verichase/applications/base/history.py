@@ -17,6 +17,8 @@ import numpy as np
 from verichase.applications.base.parts import Choice, Settings
 from verichase.applications.base.problem import Change, Problem
 from verichase.core.arithmetic import Array, Integers, Reals, floats
+from verichase.core.errors import unknown
+from verichase.core.record import NotRecorded
 from verichase.core.sparse import Buffer, read_only
 from verichase.duality.analysis import Analysis
 from verichase.formats.updates import Positions
@@ -50,6 +52,13 @@ _OF_A_SOLUTION: dict[str, tuple[SolutionName, str]] = {
 }
 
 
+_OF_AN_ENTRY = ("value", "optimum", "fell_back", "dimension")
+_RUNNING_TOTALS: dict[str, SolutionName]
+_RUNNING_TOTALS = {"integral": "paper", "paper": "paper", "lazy": "lazy", "from_scratch": "scratch"}
+
+_PRESCRIBED = "this case prescribes the fractional points, so it has no OPTᵗ and no chase"
+
+
 class SolutionEntry(NamedTuple):
     """What one update did to a solution. To toggle a coordinate is to add it, or to remove it."""
 
@@ -78,7 +87,7 @@ class Entry:
     to: Reals  # their new values
     toggled: Choice  # in each of the rounding's sets
     fell_back: bool
-    optimum: float
+    found_optimum: float | None  # None if the points were prescribed
     primal: Difference  # the solver's witness
     dual: Difference
     paper: SolutionEntry  # the rounding's solution
@@ -88,6 +97,12 @@ class Entry:
     @property
     def value(self) -> float:
         return self.paper.value
+
+    @property
+    def optimum(self) -> float:
+        if self.found_optimum is None:
+            raise NotRecorded(_PRESCRIBED)
+        return self.found_optimum
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -148,6 +163,11 @@ class History(Generic[P]):
         return f"History({self.name}, updates={len(self)})"
 
     @property
+    def lack(self) -> str:
+        """Why `analysis` is None, if it is. A claim that reads it or OPTᵗ then does not apply."""
+        return "" if self.analysis else _PRESCRIBED
+
+    @property
     def last_cost(self) -> Reals:
         return self.problem.cost.values
 
@@ -187,6 +207,8 @@ class History(Generic[P]):
         They are cut, or padded with 0, to a number for each coordinate and to `constraints`
         numbers. Whatever is negative or not finite becomes 0.
         """
+        if self.lack:
+            raise NotRecorded(self.lack)
         primal, dual = np.zeros(len(self.last_cost)), np.zeros(constraints)
         for now in self:
             for vector, (moved, to) in ((primal, now.entry.primal), (dual, now.entry.dual)):
@@ -195,11 +217,21 @@ class History(Generic[P]):
             yield now, read_only(primal.view()), read_only(dual.view())
 
     def series(self, name: str) -> Reals:
-        """One figure, such as "value", "optimum" or "scratch_value", at each update."""
+        """A number for each update: "fell_back", "dimension", or a column of a result's series."""
+        column: Iterable[float]
         if name in _OF_A_SOLUTION:
-            solution, column = _OF_A_SOLUTION[name]
-            return read_only(np.array(getattr(self.solution(solution), column), dtype=float))
-        return read_only(np.array([getattr(entry, name) for entry in self.entries], dtype=float))
+            solution, figure = _OF_A_SOLUTION[name]
+            column = getattr(self.solution(solution), figure)
+        elif name in _RUNNING_TOTALS:
+            column = self.solution(_RUNNING_TOTALS[name]).recourse.cumsum()
+        elif name in ("step", "fractional"):
+            column = range(len(self)) if name == "step" else self.movement.cumsum()
+        elif name in _OF_AN_ENTRY:
+            column = [getattr(entry, name) for entry in self.entries]
+        else:
+            known = [*_OF_AN_ENTRY, *_OF_A_SOLUTION, *_RUNNING_TOTALS, "step", "fractional"]
+            raise unknown("series", name, known)
+        return read_only(np.array(column, dtype=float))
 
     def recourse(self, of: str = "solution") -> Array:
         """At each update, the recourse of one of the sets in a Choice."""
@@ -217,6 +249,8 @@ class History(Generic[P]):
         )
 
     def solution(self, name: SolutionName) -> SolutionSeries:
+        if name == "scratch" and self.lack:
+            raise NotRecorded(self.lack)
         entries: list[SolutionEntry] = [getattr(entry, name) for entry in self.entries]
         toggled, values, faults, recourse = zip(*entries, strict=True) if entries else [()] * 4
         value = read_only(np.array(values, float))

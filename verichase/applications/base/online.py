@@ -297,7 +297,7 @@ class UpdateLoop:
             to=step.to,
             toggled=Choice(paper.toggled, *map(difference_of, choice[1:], self.choice[1:])),
             fell_back=self._rounding.fell_back,
-            optimum=solved.optimum,
+            found_optimum=solved.optimum if self._prescribed is None else None,
             primal=difference(self.solved.primal, solved.primal),
             dual=difference(self.solved.dual, solved.dual),
             paper=paper,
