@@ -95,7 +95,8 @@ def test_round_trip_of_other_events(read, u, v, prices, cost, delimiter):
     st.lists(st.tuples(IDS | PLAIN_IDS, PLAIN_IDS, NUMBERS), min_size=1), DELIMITERS, st.booleans()
 )
 def test_round_trip_of_edge_lists(read, edges, delimiter, header):
-    edges = [("1", "2", 3)] * (not header) + edges  # else a first line of words may be a header
+    # With no header, a first line of words may be one, and the columns may hold times or flags.
+    edges = [("2", "2", 3), ("3", "4", 2.5)] * (not header) + edges
     text = written([["source", "target", "weight"]] * header + edges, delimiter)
     assert read("spanning-tree", text) == [("insert", *edge) for edge in edges]
     assert read("matching", text) == [("insert", u, v) for u, v, _ in edges]
@@ -172,6 +173,10 @@ SAMPLES = {
     "orlib": ("set-cover", "2 3\n4 5 6\n2 1 2\n1 3\n"),
     "edges": ("matching", "zoë desk\nann desk\nann door\nzoë gate\n"),
     "konect": ("matching", "% bip unweighted\n% 3 2 2\n1 1\n1 2\n2 1\n"),
+    "signs": ("matching", "zoë desk +\nann desk +\nzoë desk -\n"),
+    "sequence": ("matching", "# 9 3\n1 2 5\n1 3 6\n0 2 5\n"),
+    "metis": ("spanning-tree", "3 2 1\n2 7\n1 7 3 4\n2 4\n"),
+    "hmetis": ("load-balancing", "2 4 1\n5 1 2 3\n7 2 4\n"),
     "weighted edges": ("spanning-tree", "1 2 1.5\n2 3 2.25\n1 3 4\n"),
     "tree events": ("spanning-tree", "insert é b 1.5\ninsert b c 2\ndelete é b\n"),
     "job events": ("load-balancing", "insert é m 1.5 n 2\ninsert k m 3\ndelete é\n"),

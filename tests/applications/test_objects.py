@@ -45,6 +45,15 @@ ADJACENCY = nx.to_numpy_array(network(TRIANGLE))
 TREES = {
     "graph": network(TRIANGLE),
     "lengths": network(TRIANGLE, key="length"),
+    "values": network(TRIANGLE, key="value"),
+    "triples": TRIANGLE,
+    "lists": [list(edge) for edge in [*TRIANGLE, (2, 0, 80)]],
+    "lists as a matrix": ADJACENCY.tolist(),
+    "dicts": list(network(TRIANGLE, key="km").edges(data=True)),
+    "view of weights": network(TRIANGLE).edges(data="weight"),
+    "view of data": network(TRIANGLE, key="length").edges(data=True),
+    "view with keys": network(TRIANGLE, nx.MultiDiGraph).edges(keys=True, data="weight"),
+    "signs": frame([(0, 1, 1.5, "+"), (0, 2, 1, "+"), (1, 2, 2, "+"), (0, 2, 1, "-")], "u v w s"),
     "both ways": network(TRIANGLE).to_directed(),
     "multigraph": network([*TRIANGLE, (0, 1, 70), (1, 1, 1)], nx.MultiGraph),
     "isolated": nx.compose(network(TRIANGLE), nx.empty_graph(5)),
@@ -88,6 +97,8 @@ WIDE = frame(BIDS, "worker task weight").pivot(index="worker", columns="task", v
 MATCHINGS = {
     "declared": network([(v, u, w) for u, v, w in BIDS], first={"ann", "bob"}),
     "found": network(BIDS),
+    "triples": BIDS,
+    "view": network(BIDS).edges(data="weight"),
     "directed": network(BIDS, nx.DiGraph),
     "long": frame(BIDS, "worker task weight"),
     "unnamed": pd.DataFrame(BIDS),
@@ -113,6 +124,20 @@ def test_the_rows_and_columns_of_a_matrix_count_from_0(kind):
     assert cover(kind(np.array([[1, 1, 0], [0, 1, 1]])), costs=np.array([50, 1, 50])).solution == [
         1
     ]
+
+
+def test_pairs_cost_1_and_the_key_of_an_edge_is_no_cost():
+    assert tree(zip("ab", "bc", strict=True)).optimum == 2
+    assert tree(nx.MultiGraph([(0, 1), (0, 1), (1, 2)]).edges).optimum == 2
+    assert tree(nx.grid_2d_graph(2, 2).edges(data="weight")).optimum == 3
+    assert tree([((0, 0), (0, 1)), ((0, 1), (1, 1))]).optimum == 2
+    assert matching(nx.path_graph(3).edges).optimum == 1
+    assert balance([(0, 1, 5), (1, 2, 5)]).value == 5
+
+
+def test_a_matrix_may_mark_absent_edges_otherwise_than_by_0():
+    assert tree(np.array([[0, 0, INF], [0, 0, 4], [INF, 4, 0]])).solution == [(0, 1), (1, 2)]
+    assert heavy(np.array([[-INF, 2], [3, 4]])).optimum == heavy([[-INF, 2], [3, 4]]).optimum == 5
 
 
 def test_tuples_and_dates_come_back_as_they_went_in():
@@ -205,6 +230,12 @@ def test_nothing_is_no_update(source):
         (tree, frame([("insert", 1, 3, 4), ("insert", 1, 2, NAN)], "op u v w"), "row 1: a cell"),
         (tree, frame([(1, 2, 3, 4)], "u v toll minutes"), "the table: the cost may be"),
         (tree, network([(1, 2, "far")]), r"edge \(1, 2\): the cost is the text 'far'"),
+        (tree, np.array([[NAN, 0, 4], [0, NAN, 4], [4, 4, NAN]]), "or an edge of cost 0"),
+        (tree, np.array([[0, -INF], [-INF, 0]]), "infinite"),
+        (tree, [[0, 1, 5], [1, 2, 1], [0, 2, 2]], 'say format="edges"'),
+        (balance, [[4, 9, 7], [6, 3, 8]], 'say format="matrix"'),
+        (tree, [("insrt", 1, 2)], "unknown action 'insrt'"),
+        (tree, nx.Graph([(0, 1, {"toll": 1, "minutes": 2})]), "'toll' or 'minutes'"),
         (tree, np.full((2, 5), 0.5), "square"),
         (partial(tree, columns="tol"), network(TRIANGLE, key="toll"), "unknown attribute 'tol'"),
         (partial(tree, format="tsplib"), ADJACENCY, "unknown format"),

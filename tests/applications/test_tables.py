@@ -13,6 +13,7 @@ from scipy.io import mmwrite
 from tests.support import ROOT, cli, public_file
 from verichase import InputError, verify
 from verichase.applications import BUILT_IN
+from verichase.formats import matrix_market
 from verichase.formats.scripts import load_script
 
 FILES = ROOT / "tests" / "samples" / "files"
@@ -50,6 +51,16 @@ def read(tmp_path):
         ("matching one_percent.mtx", 2),
         ("set-cover pace.hgr", 1.5),
         ("set-cover hmetis.hgr", 1),
+        ("spanning-tree sequence.seq", 4),
+        ("matching sequence.seq", 3),
+        ("matching signs.txt", 2),
+        ("spanning-tree time_first.dat --columns 2,3", 3),
+        ("spanning-tree time_third.txt --unit-costs", 3),
+        ("spanning-tree metis.graph", 4),
+        ("set-cover metis.graph", 2.5),
+        ("matching assignment.txt --weighted --format adjacency", 26),
+        ("load-balancing hyperedges.hgr", 1),
+        ("load-balancing pace.hgr", 1),
     ],
 )
 def test_a_command_finds_the_optimum_of_a_file(command, optimum):
@@ -151,6 +162,21 @@ def test_a_job_table_gives_its_loads(read, text):
         ("spanning-tree", "0 7 9\n7 0 4\n9 4 0\n", (1, 2, 7), ("0", "7", 9)),
         ("spanning-tree", "from,to,toll,minutes\na,b,2,30\n", ("a", "b", 2), ("a", "b", 30)),
         ("spanning-tree", "from to\n1 5 7\n2 7 4\n", ("5", "7", 1), ("1", "5", 7)),
+        ("spanning-tree", "20 7 8\n40 8 9\n60 7 9\n60 9 6\n", ("20", "7", 8), ("7", "8", 1)),
+        ("matching", "1300000010 1 5\n1300000009 2 6\n", ("1300000010", "1"), ("1", "5")),
+        ("matching", "2024-05-01,ann,x\n2024-05-02,bob,x\n", ("2024-05-01", "ann"), ("ann", "x")),
+        ("matching", "9:15 ann x\n9:20 bob x\n", ("9:15", "ann"), ("ann", "x")),
+        ("matching", "1 2 5\n1 3 6\n0 2 5\n", ("2", "5"), ("1", "2")),
+        ("matching", "1 2 5\n1 3 6\n1 4 7\n", ("2", "5"), ("1", "2")),
+        (
+            "spanning-tree",
+            "1 2 7 3\n2 3 4 9\n1 3 5 2\n3 4 1 1\n4 5 2 2\n5 6 1 1\n",
+            ("1", "2", 7),
+            ("1", "2", 3),
+        ),
+        ("spanning-tree", "3\n2 1 3\n2 3 5\n3 2 2\n", (1, 1, 2), ("2", "1", 3)),
+        ("matching", "4 1 3 8\n2 7 5 1\n3 2 2 6\n", (1, 1), ("4", "1")),
+        ("load-balancing", "2 3\n1 2\n2 3\n", (1, {1: 1, 2: 1}), ("2,3", {"2": 1, "3": 1})),
         ("load-balancing", "job,m,due\na,1,9\n", ("a", {"m": 1, "due": 9}), ("a", {"m": 1})),
     ],
 )
@@ -226,6 +252,26 @@ TSP = "DIMENSION: 3\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n3 1 2 -1\n1 
         ("spanning-tree", "c roads\np sp 2 2\na 1 2 5\na 2 1 5\n", [(1, 2, 5)]),
         ("matching", "p edge 3 2\ne 1 2\ne 2 3\n", [(1, 2), (3, 2)]),
         ("matching", "% sym unweighted\n1 2\n2 3\n", [("1", "2"), ("3", "2")]),
+        ("matching", "# 4 2\n1 0 1\n1 1 2\n", [(0, 1), (2, 1)]),
+        ("spanning-tree", "# 3 3\n0 1 5\n0 2 3\n", [("0", "1", 5), ("0", "2", 3)]),
+        ("spanning-tree", "% a\n4 2\n3\n\n% b\n1 4\n3\n", [(1, 3, 1), (3, 4, 1)]),
+        ("spanning-tree", "5 1\n2\n1\n", [(1, 2, 1)]),
+        ("spanning-tree", "3 1 001\n\n3 7\n2 7\n", [(2, 3, 7)]),
+        ("spanning-tree", "3 1 111 2\n9 8 8 2 5\n9 8 8 1 5\n9 8 8\n", [(1, 2, 5)]),
+        ("matching", "3 2\n2\n1 3\n2\n", [(1, 2), (3, 2)]),
+        ("load-balancing", "3 2\n2\n1 3\n2\n", [("1,2", {1: 1, 2: 1}), ("2,3", {2: 1, 3: 1})]),
+        ("load-balancing", "2 3 11\n5 1 2\n7 3\n1\n1\n2\n", [(1, {1: 5, 2: 5}), (2, {3: 7})]),
+        (
+            "load-balancing",
+            "2 3\n1 2 3\n3 1 2\n",
+            [(1, {1: 1, 2: 2, 3: 3}), (2, {1: 3, 2: 1, 3: 2})],
+        ),
+        (
+            "spanning-tree",
+            ",a,b,c\na,0,0,inf\nb,0,0,4\nc,inf,4,0\n",
+            [("a", "b", 0), ("b", "c", 4)],
+        ),
+        ("spanning-tree", "%%MatrixMarket matrix array real general\n1 2\n0\n+1.0\n", [(1, 2, 1)]),
         ("set-cover", "p edge 3 1\ne 3 1\n", [(1, [1, 3])]),
         ("set-cover", "% weighted\n1 3 11\n9 2 3\n5\n6\n7\n", [(1, [2, 3])]),
         ("spanning-tree", ",a,b\na,0,3\nb,3,0\n", [("a", "b", 3)]),
@@ -237,6 +283,128 @@ TSP = "DIMENSION: 3\nEDGE_DATA_FORMAT: ADJ_LIST\nEDGE_DATA_SECTION\n3 1 2 -1\n1 
 )
 def test_what_a_file_declares_is_honoured(read, problem, text, expected):
     assert read(problem, text) == expected
+
+
+def actions(problem, text, tmp_path, format=None):
+    (tmp_path / "input").write_text(text, encoding="utf-8")
+    application, notices = BUILT_IN[problem], []
+    script = load_script(
+        tmp_path / "input", application.readers, application.guess, format, notices
+    )
+    return [(action, *arguments) for action, arguments, _ in script.updates], notices
+
+
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [
+        ("a b + 5\nb c + 2\na b - 5\n", None),
+        ("a,b,5,add\nb,c,2,Add\na,b,5,remove\n", None),
+        ("time,from,to,sign,cost\n1,a,b,+,5\n2,b,c,+,2\n3,a,b,-,5\n", None),
+        ("a b +1 5\nb c +1 2\na b -1 5\n", "signed"),
+        ("1 a b 5\n1 b c 2\n0 a b 5\n", "signed"),
+    ],
+)
+def test_a_column_of_signs_deletes(tmp_path, text, format):
+    expected = [("insert", "a", "b", 5), ("insert", "b", "c", 2), ("delete", "a", "b", 5)]
+    assert actions("spanning-tree", text, tmp_path, format)[0] == expected
+    if format:
+        with pytest.raises(InputError, match="say --format signed"):
+            actions("matching", text, tmp_path)
+
+
+def test_a_deletion_needs_no_cost(tmp_path):
+    updates, _ = actions("spanning-tree", "a b + 5\nb c + 2\na b -\n", tmp_path)
+    assert updates[-1] == ("delete", "a", "b", None)
+
+
+def test_a_sequence_changes_a_set_of_edges(tmp_path):
+    """DynGraphLab's converter from METIS inserts each edge from both ends, and counts it once."""
+    updates, notices = actions("spanning-tree", "# 3 1\n1 0 1\n1 1 0\n0 1 0\n0 1 2\n", tmp_path)
+    assert updates == [("insert", 0, 1, 1), ("delete", 1, 0, 1)]
+    assert notices[-1].endswith("skipped: 2")
+    assert "cut off" in actions("matching", "# 3 2\n1 0 1\n", tmp_path)[1][-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (FILES / "time_third.txt").read_text(),
+        "from,to,t\na,b,1300000010\nb,c,1200000000\n",
+        "1 2 10\n2 3 20\n1 2 30\n",
+        "".join(f"{k * 7 % 11} {k} {k // 2}\n" for k in range(11, 30)),
+    ],
+)
+def test_a_time_is_not_taken_for_a_cost(read, text):
+    with pytest.raises(InputError, match=r"may be the cost .* or a time \(say --unit-costs\)"):
+        read("spanning-tree", text)
+    assert {cost for _, _, cost in read("spanning-tree", text, unit_costs=True)} == {1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 1 5\n0 2 3\n1 2 4\n",
+        "0 1 1\n0 2 1\n1 2 1\n",
+        "1 2 1\n2 3 2\n3 4 3\n",
+        "1 2 3\n1 3 2\n2 3 4\n3 4 2\n",
+        "0 2 5\n0 3 6\n1 2 5\n1 3 6\n",
+        "1 2 7 1300000010\n2 3 4 1300000500\n1 3 9 1300000900\n3 4 1 1300002000\n",
+    ],
+)
+def test_a_plain_list_raises_no_question(read, text):
+    rows = map(str.split, text.splitlines())
+    assert read("spanning-tree", text) == [(u, v, int(cost)) for u, v, cost, *_ in rows]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "matching assignment_wrapped.txt --weighted",
+        "load-balancing assignment_wrapped.txt",
+        "load-balancing gap.txt",
+        "set-cover gap.txt",
+        "set-cover triples.txt",
+        "verify triples.txt",
+        "spanning-tree steiner.gr",
+        "matching hyperedges.hgr",
+        "set-cover sequence.seq",
+    ],
+)
+def test_a_layout_that_is_not_read_gets_the_formats_that_are(command):
+    name, file, *options = command.split()
+    outcome = cli(name, FILES / file, *options)
+    assert outcome.code == 2 and "metis, " in outcome.err and "mtx" in outcome.err
+    assert not re.search("cut off|cells", outcome.err)
+
+
+def test_the_weights_of_a_metis_graph_are_the_costs_of_a_vertex_cover(tmp_path):
+    (tmp_path / "g").write_text("3 2 10\n2 2\n9 1 3\n3 2\n")
+    assert verify(tmp_path / "g", engine="newton").optimum.lower == 5
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("3 2\n2\n1 3\n1\n", "line 3: vertex 3 does not list the same edge to 2"),
+        ("2 1 1\n2 5\n1 6\n", "line 2: vertex 2 does not list the same edge to 1"),
+        ("3 4\n2\n1 3\n2\n", "line 1: 4 edges are announced, but there are 2"),
+        ("2 1\n1 2\n1\n", "line 2: vertex 1 lists itself"),
+        ("3 1 10\n1 2\n1 1\n", "line 1: 3 vertices are announced"),
+    ],
+)
+def test_a_broken_metis_graph_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read("spanning-tree", text, "metis")
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.coo_array])
+@pytest.mark.parametrize("mirror", [0, 1, -1])
+def test_matrix_market_is_read_as_scipy_wrote_it(kind, mirror):
+    matrix = np.random.default_rng(1).integers(0, 3, (5, 5)) / 4
+    matrix, again = matrix + mirror * matrix.T, np.zeros((5, 5))
+    for i, j, value in matrix_market.read(market(kind(matrix))).entries:
+        again[i - 1, j - 1] = value
+    assert (again == matrix).all()
 
 
 def test_the_weights_of_a_hypergraph_are_the_costs(tmp_path):
@@ -260,6 +428,13 @@ MARKET = "%%MatrixMarket matrix coordinate real general\n"
         ("matching", MARKET + "% note\n2 2 1\n\n1 3 4\n", "line 5: column index out of bounds"),
         ("spanning-tree", MARKET + "2 2 1\n1 2 4,5\n", "line 3: '1 2 4,5' is no entry"),
         ("matching", MARKET + "2 2 99999999999\n", "line 2: the size is over the limit"),
+        ("matching", (FILES / "no_rows.mtx").read_text(), "line 2: .* 0 by 3 is empty"),
+        ("matching", (FILES / "not_square.mtx").read_text(), "line 2: .* cannot be symmetric"),
+        ("matching", MARKET + "2 2 1\n1 1 4\n2 2 4\n", "line 2: 1 entries are announced"),
+        ("matching", "# 3 3\n1 0 1\n1 1 2\n1 2 0\n", "not bipartite"),
+        ("matching", "3 3\n2 3\n1 3\n1 2\n", "not bipartite"),
+        ("matching", "# 9 5\n1 1 2\n1 3 4\n1 5 6\n0 1 2\n2 7 8\n", "say --format sequence"),
+        ("matching", "a b +\nc d +\ne f +\na b _\n", "line 4: '_' is no sign"),
         ("matching", "p edge 3 3\ne 1 2\ne 2 3\ne 1 3\n", "line 3: .* not bipartite"),
         ("matching", "p edge 3 2\ne 1 2\n", "line 1: 2 edges are announced"),
         ("set-cover", "p hs 2 1\n1 3\n", "line 2: '3' is no vertex"),

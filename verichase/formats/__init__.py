@@ -5,8 +5,8 @@ reads the updates of an application. The other modules serve those two:
 
     any file           files, json_text
     instances, runs    instance_json, trace, lp_mps, linear_programs, set_systems
-    tables             delimited, table
-    graphs             graphs, edges, headers, dimacs, matrix_market, tsplib
+    tables             delimited, table, signs
+    graphs             graphs, edges, headers, dimacs, metis, matrix_market, tsplib
     updates            updates, events
     Python objects     frames, graph_objects
 """

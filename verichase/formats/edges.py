@@ -1,29 +1,32 @@
 """Edge lists: tables with one edge on each line, such as CSV files and those of SNAP and KONECT.
 
 Most of this module decides which columns hold the two ends and the cost. A header's names decide
-first. Otherwise the first two columns are the ends, unless the cells suggest another pair.
+first. Otherwise the first two columns are the ends and the third is the cost. Where the cells
+suggest another meaning, such as times, the user is asked.
 """
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Container, Hashable, Iterable
 from itertools import combinations
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from verichase.core.errors import InputError, quoted
+from verichase.formats import signs
 from verichase.formats import table as tables
-from verichase.formats.delimited import DelimitedFile, is_number, is_whole, keyword
+from verichase.formats.delimited import DelimitedFile, keyword
 from verichase.formats.headers import edge_table, names_ends
 from verichase.formats.table import COST, END, ENTITY, INDEX, PLAIN_END, TIME, Columns, Table
 
 _KONECT = re.compile(r"%\s*(bip|sym|asym)\b\s*(\w*)")
 _DESCRIPTION = re.compile("label|description|type|kind|category|timeset")
 _EDGE_NUMBER = re.compile("(edge)?(id|no|nr|number)|edge|row|x")
+_LONG = 10  # so many costs are seldom in order by chance
 
 
 class Edge(NamedTuple):
     u: Hashable
     v: Hashable
-    cost: float
+    cost: Any  # a number, or None in a deletion that names no cost
     place: str  # where it was read, such as "line 7"
     action: str = "insert"  # or "delete"
 
@@ -53,6 +56,7 @@ class GraphOptions(NamedTuple):
     bipartite: bool = False
     what: str = "cost"  # what messages call the cost
     columns: list[str] = []  # noqa: RUF012 (the user's choice, which is never changed in place)
+    guessed: bool = False  # whether the format is our guess, which the cells may put in doubt
 
     def for_run(self, columns: Columns, unit_costs: bool) -> "GraphOptions":
         """These options, with the choices that the user made for one run."""
@@ -75,32 +79,42 @@ def declares_edges(file: DelimitedFile) -> bool:
     return declared or any(map(names_ends, file.lines[:3]))
 
 
-def read(file: DelimitedFile, options: GraphOptions) -> EdgeList:
-    """Read an edge list. A KONECT comment such as `% bip dynamic` adds to its meaning."""
+def read(file: DelimitedFile, options: GraphOptions, *, signed: bool = False) -> EdgeList:
+    """Read an edge list. A KONECT comment such as `% bip dynamic` adds to its meaning.
+
+    With `signed`, the user has said that a column tells insertions from deletions.
+    """
     found = (_KONECT.match(comment.casefold()) for _, comment in file.comments[:6])
     structure, weights = next((banner.groups() for banner in found if banner), ("", ""))
     table = edge_table(file, options.columns)
     _check_announced_count(file)
+    options = options._replace(guessed=options.guessed and not structure)
     if weights in ("dynamic", "unweighted") and len(options.columns) < 3:
         options = options._replace(cost="none")  # the third column only pads the line
-    edges = of_table(table, options, choose_columns(table, options))
     if weights == "dynamic":  # a weight of −1 removes an edge
-        edges = [
-            edge._replace(action="delete") if line.cell(2) == "-1" else edge
-            for edge, line in zip(edges, table.lines, strict=True)
-        ]
+        deleted = {line.number for line in table.lines if line.cell(2) == "-1"}
+    else:
+        ask = options.guessed and not options.columns
+        table.signs = signs.column(table, signed=signed, ask=ask)
+        deleted = signs.deletions(table)
+    edges = of_table(table, options, choose_columns(table, options), deleted)
     if structure == "bip":
         return EdgeList(edges, sides=2)
     return EdgeList(edges, sides=1 if structure == "sym" and not options.columns else None)
 
 
-def of_table(table: Table, options: GraphOptions, used: list[int]) -> list[Edge]:
-    """The edges whose ends, and cost if any, are in the columns `used`."""
+def of_table(
+    table: Table, options: GraphOptions, used: list[int], deleted: Container[int] = ()
+) -> list[Edge]:
+    """The edges whose ends, and cost if any, are in the columns `used`.
+
+    `deleted` has the numbers of the lines that delete their edge. These may leave out the cost.
+    """
     file, ends, cost = table.file, used[:2], used[2:]
     for line in table.lines:
         if (count := len(line.cells)) < 2:
             raise line.error(f"an edge needs two ends, not {quoted(line.cells[0])}")
-        if count > table.width or (count < table.width and not table.header):
+        if count > table.width or (count < table.width and not table.header and not deleted):
             others = "the header has" if table.header else "most lines have"
             raise line.error(f"there are {count} cells, but {others} {table.width}")
         if not all(map(line.cell, ends)):
@@ -109,15 +123,18 @@ def of_table(table: Table, options: GraphOptions, used: list[int]) -> list[Edge]
     if table.width > 2 and table.lines:
         roles = [f"{table.shown(ends)} are the ends"]
         roles += [f"{table.shown([k])} is the {options.what}" for k in cost]
-        roles += ["and the rest is ignored"] if table.width > len(used) else []
+        roles += [] if table.signs is None else [f"{table.shown([table.signs])} inserts or deletes"]
+        roles += ["and the rest is ignored"] if table.width > len(roles) + 1 else []
         file.notices.append(", ".join(roles))
     if options.cost == "any" and not cost:
         file.notices.append("there is no column of costs, so every edge costs 1")
-    what = f"the {options.what}"
-    edges = []
+    what, edges = f"the {options.what}", []
     for line in table.lines:
-        value = file.number(line, line.cell(cost[0]), what) if cost else 1
-        edges.append(Edge(line.cells[ends[0]], line.cells[ends[1]], value, line.place))
+        action = "delete" if line.number in deleted else "insert"
+        value: float | None = None if cost else 1
+        if cost and (line.cell(cost[0]) or action == "insert"):
+            value = file.number(line, line.cell(cost[0]), what)
+        edges.append(Edge(line.cells[ends[0]], line.cells[ends[1]], value, line.place, action))
     return edges
 
 
@@ -132,8 +149,8 @@ def choose_columns(table: Table, options: GraphOptions) -> list[int]:
 
 
 def _free_columns(table: Table) -> list[int]:
-    """The columns that are not an index, and are not named as a cost, a time or a description."""
-    claimed = [*table.named(COST), *table.named(TIME), *table.named(_DESCRIPTION)]
+    """The columns that are no index or signs, and are not named as a cost, a time or a label."""
+    claimed = [table.signs, *table.named(COST), *table.named(TIME), *table.named(_DESCRIPTION)]
     claimed += [k for k in table.named(INDEX) if _is_index(table, k)]
     return [k for k in range(table.width) if k not in claimed]
 
@@ -165,8 +182,8 @@ def _ends(table: Table, options: GraphOptions) -> list[int]:
 
     def reading(ends: list[int]) -> tuple[str, str]:
         costs = [*table.named(COST), *(k for k in free[1:] + free[:1] if table.has_numbers(k))]
-        cost = [k for k in costs if k not in ends and options.cost == "any"][:1]
-        return table.shown(ends), table.reading(ends + cost)[1]
+        costs = [k for k in costs if k not in ends and (table.header or k or not table.rises(k))]
+        return table.shown(ends), table.reading(ends + costs[: options.cost == "any"])[1]
 
     raise tables.ambiguity(table.top, "the ends", reading(first), reading(other))
 
@@ -174,10 +191,10 @@ def _ends(table: Table, options: GraphOptions) -> list[int]:
 def _likelier_ends(table: Table, free: list[int], options: GraphOptions) -> list[int]:
     """Two columns that look more like the ends than the first two free ones do, or []."""
     first, words = free[:2], [k for k in free if table.holds(k) == "text"]
-    if table.header and not options.bipartite and not _share_ids(table, *first):
+    if table.header and not options.bipartite and not table.overlap(*first):
         # Two columns of numbers may overlap by chance, where one of them has to be the cost.
         for pair in combinations(free if _has_extra_columns(table, free) else words, 2):
-            if table.holds(pair[0]) == table.holds(pair[1]) and _share_ids(table, *pair):
+            if table.holds(pair[0]) == table.holds(pair[1]) and table.overlap(*pair):
                 return list(pair)
     if len(entities := [k for k in table.named(ENTITY) if k in free]) == 2:
         return entities
@@ -186,18 +203,24 @@ def _likelier_ends(table: Table, free: list[int], options: GraphOptions) -> list
     if _numbers_the_edges(table, free):
         return words if len(words) == 2 else free[1:3]
     alike = table.holds(free[1]) == table.holds(free[2]) != "numbers"
-    if alike and _has_fractions(table, free[0]) and not _share_ids(table, *first):
+    if alike and table.has_fractions(free[0]) and not table.overlap(*first):
         return free[1:3]
-    return words if table.header and len(words) == 2 else []
+    if table.header and len(words) == 2:
+        return words
+    return free[1:3] if options.guessed and _begins_with_times(table, *free[:3]) else []
 
 
-def _share_ids(table: Table, j: int, k: int) -> bool:
-    return not set(table.cells(j)).isdisjoint(table.cells(k))
-
-
-def _has_fractions(table: Table, k: int) -> bool:
-    cells = table.cells(k)
-    return all(map(is_number, cells)) and not all(is_whole(cell.lstrip("-")) for cell in cells)
+def _begins_with_times(table: Table, t: int, u: int, v: int) -> bool:
+    """Whether column t may be the time of an edge between the ids in columns u and v."""
+    if table.has_timestamps(t):
+        return not table.has_timestamps(u)
+    if table.holds(t) != table.holds(u) == table.holds(v):  # such as 10:15 beside two ids
+        return all(cell[:1].isdigit() for cell in table.cells(t)) and not table.overlap(t, u)
+    # The first ends of a sorted list rise too. But then column v holds costs, which have less in
+    # common with the ids, or are sometimes equal to the id beside them.
+    in_order = table.rises(t) and len(set(table.cells(t))) > 2
+    no_loops = all(line.cell(u) != line.cell(v) for line in table.lines)
+    return in_order and no_loops and table.overlap(u, v) > 2 * table.overlap(t, u)
 
 
 def _numbers_the_edges(table: Table, free: list[int]) -> bool:
@@ -225,10 +248,10 @@ def _is_no_end(table: Table, k: int, other: list[int]) -> bool:
     if k in table.named(ENTITY):
         return False
     named = set(other) <= set(table.named(ENTITY))
-    measured = k < other[0] and _has_fractions(table, k)
+    measured = k < other[0] and table.has_fractions(k)
     if all(table.holds(j) == "text" for j in other):
-        return _share_ids(table, *other) or (named and table.has_numbers(k)) or measured
-    return named and _share_ids(table, *other)
+        return table.overlap(*other) > 0 or (named and table.has_numbers(k)) or measured
+    return named and table.overlap(*other) > 0
 
 
 def cost_column(table: Table, options: GraphOptions, ends: list[int]) -> list[int]:
@@ -238,18 +261,40 @@ def cost_column(table: Table, options: GraphOptions, ends: list[int]) -> list[in
     """
     if options.cost == "none":
         return []
-    if not table.header:
-        return [2] if options.cost == "any" and table.width > 2 > max(ends) else []
     costs = [k for k in table.named(COST) if k not in ends and table.holds(k) != "nothing"]
     if not costs and options.cost == "any":
-        numbering = [k for k in table.named(_EDGE_NUMBER) if k < max(ends) or table.counts_lines(k)]
-        numbering += [k for k in table.named(INDEX) if k == 0]
-        others = (k for k in _free_columns(table) if k not in ends + numbering)
-        costs = [k for k in others if table.has_numbers(k)]
-    if len(costs) > 1 and keyword(table.header[costs[0]]) not in ("cost", "weight", "value"):
+        costs = _unnamed_costs(table, options, ends)
+    name = keyword(table.header[costs[0]]) if costs and table.header else ""
+    if len(costs) > 1 and name not in ("cost", "weight", "value"):
         readings = ((table.shown([k]), table.reading([*ends, k])[1]) for k in costs[:2])
         raise tables.ambiguity(table.top, f"the {options.what}", *readings)
     return costs[:1]
+
+
+def _unnamed_costs(table: Table, options: GraphOptions, ends: list[int]) -> list[int]:
+    """The columns that may hold the costs, where none is called so."""
+    others = [k for k in _free_columns(table) if k not in ends]
+    if table.header:
+        numbering = [k for k in table.named(_EDGE_NUMBER) if k < max(ends) or table.counts_lines(k)]
+        numbering += [k for k in table.named(INDEX) if k == 0]
+        costs = [k for k in others if k not in numbering and table.has_numbers(k)]
+    elif not others or others[0] < max(ends):
+        return []
+    else:  # the column after the ends, and any later numbers that are not the times of a log
+        later = (k for k in others[1:] if options.guessed and table.has_numbers(k))
+        costs = others[:1] + [k for k in later if not (table.rises(k) or table.has_timestamps(k))]
+    if options.guessed and len(costs) == 1 and _may_be_times(table, costs[0], ends):
+        without = "matching without --weighted" if options.bipartite else "--unit-costs"
+        readings = (f"the {options.what}", table.reading(ends + costs)[1]), ("a time", without)
+        raise tables.ambiguity(table.top, table.shown(costs), *readings)
+    return costs
+
+
+def _may_be_times(table: Table, k: int, ends: list[int]) -> bool:
+    """Whether the column has timestamps, or has no name and rises in a list that may be a log."""
+    pairs = {(line.cell(ends[0]), line.cell(ends[1])) for line in table.lines}
+    like_a_log = len(pairs) < len(table.lines) > 2 or len(table.lines) >= _LONG
+    return table.has_timestamps(k) or (not table.header and like_a_log and table.rises(k))
 
 
 def _check_announced_count(file: DelimitedFile) -> None:

@@ -13,12 +13,11 @@ from typing import Any
 from verichase.core.errors import located, quoted, unknown
 from verichase.formats import delimited, edges
 from verichase.formats.delimited import DelimitedFile, Line, is_forbidden, keyword
-from verichase.formats.table import ANNOTATION, COST, END, INDEX, Columns, Table, column_list
+from verichase.formats.table import ANNOTATION, COST, END, INDEX, SIGNS, Columns, Table, column_list
 from verichase.formats.updates import Script, Update
 
 ACTIONS = {  # each spelling, as a `keyword`, and the action that it stands for
-    **dict.fromkeys(("insert", "add", "+"), "insert"),
-    **dict.fromkeys(("delete", "remove"), "delete"),
+    **SIGNS,
     **dict.fromkeys(("change", "cost", "changecost", "changeloads", "changeweight"), "change"),
     **dict.fromkeys(("insertvertex", "addvertex"), "insert-vertex"),
     **dict.fromkeys(("deletevertex", "removevertex"), "delete-vertex"),
@@ -43,7 +42,7 @@ def _split(text: str, notices: list[str], *, only_top: bool = False) -> Delimite
 
 def action_of(line: Line) -> str | None:
     """The action that the line's first cell stands for, or None."""
-    return "delete" if line.cells[0] == "-" else ACTIONS.get(keyword(line.cells[0]))
+    return SIGNS.get(line.cells[0]) or ACTIONS.get(keyword(line.cells[0]))
 
 
 def _header(file: DelimitedFile) -> Line | None:

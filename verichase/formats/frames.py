@@ -9,7 +9,7 @@ import numbers
 import re
 import sys
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -21,7 +21,7 @@ from verichase.core.errors import InputError, quoted
 from verichase.formats.delimited import DelimitedFile, Line, keyword
 from verichase.formats.edges import Edge
 from verichase.formats.events import ACTION_HEADERS, ACTIONS
-from verichase.formats.table import TIME, Columns, Table, column_list, is_called
+from verichase.formats.table import SIGNS, TIME, Columns, Table, column_list, is_called
 from verichase.formats.updates import Update
 
 _ORDER_COLUMN = re.compile(f"step|seq|{TIME.pattern}")
@@ -34,6 +34,16 @@ def _is_instance(source: object, module: str, *names: str) -> bool:
 
 def is_networkx(source: object) -> bool:
     return _is_instance(source, "networkx", "Graph")
+
+
+def is_edge_view(source: object) -> bool:
+    """Whether it is one of the views that `edges` of a NetworkX graph returns."""
+    return _is_instance(source, "networkx.classes.reportviews", "OutEdgeView", "OutEdgeDataView")
+
+
+def is_listed(source: object) -> bool:
+    """Whether it is a plain collection or an iterator, whose items may be updates or edges."""
+    return isinstance(source, list | tuple | Set | Iterator)
 
 
 def is_sparse(source: object) -> bool:
@@ -54,8 +64,9 @@ def is_tabular(source: object) -> bool:
 
 
 def is_data_object(source: object) -> bool:
-    """Whether it is a graph, a table or a matrix, as opposed to a path or a list of updates."""
-    return is_networkx(source) or is_sparse(source) or is_tabular(source)
+    """Whether it is a graph or a view of its edges, a table, a matrix or a list."""
+    kinds = is_networkx, is_edge_view, is_sparse, is_tabular, is_listed
+    return any(is_kind(source) for is_kind in kinds)
 
 
 def is_missing(cell: object) -> bool:
@@ -179,9 +190,13 @@ class Frame:
 def updates_in(frame: Frame, actions: Collection[str], columns: Columns) -> list[Update] | None:
     """The rows as updates, or None if the frame has no column of actions.
 
-    That column is the one with a name such as "action", or else the first if it holds an action.
+    That column is the one with a name such as "action", or one that holds only + and −, or else
+    the first if it holds an action.
     """
     named = [k for k, name in enumerate(frame.names) if keyword(str(name)) in ACTION_HEADERS]
+    for k, column in enumerate(frame.columns):
+        if all(isinstance(cell, str) and cell in SIGNS for cell in column):
+            named += [k] if "+" in column else []
     first = frame.columns[0] if frame.columns else []
     if not named and not any(isinstance(cell, str) and cell in actions for cell in first):
         return None
@@ -205,7 +220,7 @@ def _method(action: Any, methods: Collection[str]) -> Any:
     """The method that a word stands for: "add" is `insert`, and "change" may be `change_cost`."""
     if not isinstance(action, str) or action in methods:
         return action
-    meant = ACTIONS.get(keyword(action), action).replace("-", "_")
+    meant = ACTIONS.get(keyword(action) or action, action).replace("-", "_")
     return next((name for name in methods if meant in (name, name.partition("_")[0])), action)
 
 

@@ -1,11 +1,16 @@
-"""Graphs from Python objects: a NetworkX graph, a table with an edge in each row, or a matrix.
+"""Graphs from Python objects: a NetworkX graph, a table or a list of edges, or a matrix.
 
 Of a NetworkX graph we read the attributes that NetworkX itself uses: weight, bipartite and pos.
 docs/application-files.md states the rules for users.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+import math
+import numbers
+import re
+import sys
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -13,18 +18,42 @@ import numpy as np
 from verichase.core.errors import InputError, quoted, unknown
 from verichase.formats import edges, frames
 from verichase.formats.edges import Edge, GraphOptions, merge_opposite
+from verichase.formats.events import ACTIONS
 from verichase.formats.frames import Frame, LabelledMatrix, is_missing, is_networkx, is_sparse
-from verichase.formats.graphs import ToScript, left_to_right
-from verichase.formats.table import COST, END, ENTITY, Columns, is_called
+from verichase.formats.graphs import ToScript, dense_edges, left_to_right
+from verichase.formats.table import COST, END, ENTITY, TIME, Columns, is_called
 from verichase.formats.updates import Script
 
 # NetworkX graphs
+
+_NO_COST = re.compile(f"id|key|index|label|type|colou?r|bipartite|{TIME.pattern}")
+
+
+def _attributes(extra: Iterable[object]) -> dict[Any, Any]:
+    """The attributes of an edge, from what follows its ends: nothing, a weight or a dict."""
+    last = [None, *extra][-1]
+    return dict(last) if isinstance(last, Mapping) else {} if last is None else {"weight": last}
+
+
+def of_edge_view(view: Any) -> Any:
+    """A graph with the edges that this view yields, in their order, and with what it shows."""
+    networkx, kind = sys.modules["networkx"], type(view).__name__
+    graph = networkx.MultiDiGraph() if kind.startswith(("In", "Out")) else networkx.MultiGraph()
+    rows = list(view)
+    ends = 3 if "Multi" in kind and view.keys else 2  # a multigraph's key is not a weight
+    graph.add_nodes_from(row[0] for row in rows)
+    graph.add_edges_from((*row[:2], _attributes(row[ends:])) for row in rows)
+    return graph
 
 
 def cost_attribute(
     attributes: Iterable[Mapping[Hashable, object]], options: GraphOptions
 ) -> Hashable | None:
-    """The attribute with the costs: the user's choice, or weight, or one with a name like cost."""
+    """The attribute with the costs: the user's choice, or weight, or one with a name like cost.
+
+    Failing those it is the one that holds numbers, as among the columns of a table.
+    """
+    attributes = list(attributes)
     keys = {str(key): key for each in attributes for key in each}
     if len(options.columns) > 1:
         raise InputError(f"for a graph, columns names one attribute: the {options.what}")
@@ -34,11 +63,19 @@ def cost_attribute(
     if options.cost == "none":
         return None
     costs = [name for name in keys if is_called(name, COST)]
+    if not costs and options.cost == "any":
+        numeric = {key for each in attributes for key, cell in each.items() if _is_amount(cell)}
+        costs = [name for name in keys if keys[name] in numeric and not is_called(name, _NO_COST)]
+        costs = ["value"] if "value" in costs else costs
     names = options.columns or [name for name in costs if name == "weight"] or costs
     if len(names) > 1:
         listed = " or ".join(map(quoted, names))
         raise InputError(f"the {options.what} may be the attribute {listed}; choose with columns=")
     return keys[names[0]] if names else None
+
+
+def _is_amount(cell: object) -> bool:
+    return isinstance(cell, numbers.Number) and not isinstance(cell, bool)
 
 
 def networkx_edges(graph: Any, notices: list[str], options: GraphOptions) -> list[Edge]:
@@ -86,6 +123,9 @@ def _positions(graph: Any) -> dict[Hashable, tuple[float, float]]:
 
 
 AS_EDGES, AS_MATRIX = 'format="edges"', 'format="matrix"'
+_EDGES_OR_MATRIX = (
+    f"each row may be an edge (say {AS_EDGES}), or a row of a matrix (say {AS_MATRIX})"
+)
 _FORMATS = {"edges": "edges", "matrix": "matrix", "adjacency": "matrix", "table": "matrix"}
 
 
@@ -130,8 +170,13 @@ def lists_edges(frame: Frame) -> bool | None:
         return False
     if any(isinstance(name, str) for name in frame.names):
         return True
+    return None if _may_be_edges(frame) and len(frame.index) != width else False
+
+
+def _may_be_edges(frame: Frame) -> bool:
+    """Whether a table of numbers has two columns of whole ones, and at most a third column."""
     whole = all(cell is not None and cell % 1 == 0 for each in frame.columns[:2] for cell in each)
-    return None if whole and width in (2, 3) and len(frame.index) != width else False
+    return whole and len(frame.names) in (2, 3)
 
 
 def of_rows(frame: Frame, used: list[int], notices: list[str], options: GraphOptions) -> list[Edge]:
@@ -156,6 +201,59 @@ def of_table(frame: Frame, notices: list[str], options: GraphOptions) -> list[Ed
         return of_rows(frame, edges.choose_columns(frame.table, options), notices, options)
     used = list(range(min(len(frame.names), 3 if options.cost == "any" else 2)))
     return of_rows(frame, used, notices, options)
+
+
+# Lists
+
+
+def lists_graph(rows: list[Any], actions: Collection[str], format: str | None) -> bool:
+    """Whether a list holds edges or the rows of a matrix, as opposed to updates.
+
+    An edge is a pair, with perhaps a weight or a dict of attributes after it. A list that begins
+    with a misspelt action holds updates, so that the action is reported.
+    """
+    if not rows or not all(isinstance(row, tuple | list) and row for row in rows):
+        return False
+    words = {row[0] for row in rows if isinstance(row[0], str)}
+    if format == "events" or not words.isdisjoint(actions):
+        return False
+    if _is_matrix(rows):
+        return True
+    known = [*actions, *ACTIONS] if format is None else []
+    misspelt = get_close_matches(str(rows[0][0]).casefold(), known, cutoff=0.8)
+    weighed = not any(isinstance(cell, str | list) for row in rows for cell in row[2:])
+    return {len(row) for row in rows} <= {2, 3} and weighed and not misspelt
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    numeric = all(isinstance(cell, numbers.Real | None) for row in rows for cell in row)
+    return numeric and len({len(row) for row in rows}) == 1
+
+
+def of_list(rows: list[Any], adapter: object, format: str | None) -> Any:
+    """Edges as a structured array, and a matrix as a plain one.
+
+    Tuples of two or three numbers are edges. Lists of as many may also be the rows of a matrix.
+    """
+    layout, is_edge = requested_layout(rows, format), len(rows[0]) in (2, 3)
+    as_edges = is_edge and (layout == "edges" if layout else isinstance(rows[0], tuple))
+    if _is_matrix(rows) and not as_edges:
+        array = np.array(rows, dtype=object)
+        needs_square = isinstance(adapter, GraphAdapter) and not adapter.options.bipartite
+        if not (layout or needs_square) and _may_be_edges(Frame.of(array)):
+            raise InputError(_EDGES_OR_MATRIX)
+        return array
+    if layout == "matrix":
+        raise InputError("the rows of a matrix must be equally long, and hold only numbers")
+    attributes = [_attributes(row[2:]) for row in rows]
+    keys = list(dict.fromkeys(key for each in attributes for key in each))
+    default = {"weight": 1}  # as in NetworkX's own algorithms
+    cells = [
+        (*row[:2], *(each.get(key, default.get(key, math.nan)) for key in keys))
+        for row, each in zip(rows, attributes, strict=True)
+    ]
+    names = ["u", "v", *(f"{key} " if key in ("u", "v", "") else str(key) for key in keys)]
+    return np.array(cells, dtype=[(name, object) for name in names])
 
 
 # Any of them, for an application
@@ -197,16 +295,19 @@ class GraphAdapter:
 def _read_as_edges(source: object, frame: Frame, options: GraphOptions) -> bool:
     """Whether to read a table as edges, when the user has not said.
 
-    Only two or three columns of whole numbers are ambiguous, and only for a bipartite graph.
+    Only two or three columns of whole numbers are ambiguous. Unless the graph is bipartite, they
+    must also be square, and unlike an adjacency matrix, which is symmetric or has no loops.
     """
     if (listed := lists_edges(frame)) is not None:
+        if not (listed or options.bipartite or frame.has_header) and _may_be_edges(frame):
+            cells = np.array(frame.columns, dtype=float)
+            if cells.shape == (3, 3) and cells.trace() and (cells != cells.T).any():
+                raise InputError(_EDGES_OR_MATRIX)
         return listed
     if not options.bipartite:
         return True  # an adjacency matrix would be square
     if frames.is_frame(source) or (options.cost == "none" and len(frame.names) == 2):
-        raise InputError(
-            f"each row may be an edge (say {AS_EDGES}), or a row of a matrix (say {AS_MATRIX})"
-        )
+        raise InputError(_EDGES_OR_MATRIX)
     return False
 
 
@@ -223,15 +324,14 @@ def _of_networkx(graph: Any, notices: list[str], options: GraphOptions) -> list[
 
 def _of_matrix(matrix: LabelledMatrix, notices: list[str], options: GraphOptions) -> list[Edge]:
     """The edges of a matrix. A zero that a sparse one stores is an edge, as in SciPy's csgraph."""
-    listed = matrix.nonzero() if matrix.dense else matrix.entries
+    hint = f"; if each row is an edge, say {AS_EDGES}" if matrix.dense else ""
+    notices.append(f"read as {matrix}{hint}")
+    listed = dense_edges(*matrix[:3], notices, options) if matrix.dense else matrix.entries
     if options.cost == "none":
         listed = [edge._replace(cost=1) for edge in listed]
-    hint = f", in which 0 is no edge; if each row is an edge, say {AS_EDGES}"
-    notices.append(f"read as {matrix}{hint if matrix.dense else ''}")
     if options.bipartite:
         return listed
     unnamed = all(list(each) == list(range(len(each))) for each in (matrix.rows, matrix.columns))
     if unnamed and listed and len(matrix.rows) != len(matrix.columns):
-        hint = f"; if each row is an edge, say {AS_EDGES}" if matrix.dense else ""
         raise InputError(f"this is {matrix}, but that of a graph is square{hint}")
     return merge_opposite(listed)

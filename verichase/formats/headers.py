@@ -11,7 +11,7 @@ from collections import Counter
 
 from verichase.formats import table as tables
 from verichase.formats.delimited import DelimitedFile, Line, is_number, keyword
-from verichase.formats.table import COST, END, ENTITY, PLAIN_END, TIME, Table, is_called
+from verichase.formats.table import COST, END, ENTITY, PLAIN_END, SIGNS, TIME, Table, is_called
 
 
 def names_ends(line: Line) -> bool:
@@ -153,7 +153,7 @@ def _is_word(cell: str) -> bool:
 
 def _could_be_names(cells: list[str], body: list[list[str]]) -> bool:
     """Whether no cell is a number, or an id with the same stem as one below, as user1 and user2."""
-    if any(map(is_number, cells)):
+    if any(is_number(cell) or cell in SIGNS for cell in cells):
         return False
     numbered = (re.fullmatch("(.+?)([0-9]+|[ab])", keyword(cell)) for cell in cells[:2])
     stems = tuple(found[1] for found in numbered if found)

@@ -11,6 +11,7 @@ from verichase.core.instance import Instance
 from verichase.core.rows import cover
 from verichase.formats import instance_json, linear_programs, set_systems
 from verichase.formats.files import PathName, read_text, write_atomically
+from verichase.formats.table import NoFormatFits
 
 
 def _read_set_cover(format: str, text: str, notices: list[str], unit_weights: bool) -> Instance:
@@ -38,7 +39,7 @@ READERS: dict[str, Callable[[str, list[str], bool], Instance]] = {
 # What a file of each format must contain, tried in this order. The file's name plays no part.
 _SIGNATURES = {
     "json": re.compile(r'\A\s*[{\[]|"format"\s*:'),
-    "mps": re.compile(r"(?im)^[ \t]*(NAME\b(?![ \t]*:)|ROWS[ \t]*$)"),
+    "mps": re.compile(r"(?im)\A(\s*\*.*\n)*\s*NAME\s|^[ \t]*ROWS\s*\n(\s*\*.*\n)*\s*[NGLE][ \t]"),
     "lp": re.compile(r"(?im)^[ \t]*(min|max)(imi[sz]e|imum)?(\s|:)"),
     "orlib": re.compile(r"(?m)^[ \t]*([ae][ \t]+)?[0-9]"),
 }
@@ -58,11 +59,14 @@ def load(path: PathName, *, format: str | None = None, unit_weights: bool = Fals
 
 
 def _guess(text: str) -> str:
-    for name, signature in _SIGNATURES.items():
-        if signature.search(text):
-            return set_systems.guess(text) if name == "orlib" else name
     if not text.strip():
         raise InputError("the file is empty")
+    try:
+        for name, signature in _SIGNATURES.items():
+            if signature.search(text):
+                return set_systems.guess(text) if name == "orlib" else name
+    except NoFormatFits as error:
+        raise error.among(READERS) from None
     raise InputError(f"the format is not recognised; --format takes {', '.join(READERS)}")
 
 

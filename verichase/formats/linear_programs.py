@@ -27,6 +27,7 @@ def read(
     """The instance of an LP or MPS file. With `unit_weights` the file's costs are ignored."""
     program = lp_mps.read(text, format, notices)
     with localcontext(Context(prec=2 * limits.DIGITS, traps=[])):  # no digit is lost
+        _bound_by_rows(program)
         _eliminate_columns(program, unit_weights, notices)
         for row in program.constraints:
             with located(f"row {quoted(row.name)}"):
@@ -39,11 +40,29 @@ def _exact(value: Number) -> Decimal:
     return Decimal(str(value))
 
 
+def _bound_by_rows(program: ParsedProgram) -> None:
+    """Give the lower bound 0 to each free column that a row of its own keeps from being negative.
+
+    That is how cvxpy writes x ≥ 0. A row that says nothing else is removed.
+    """
+    free = {i for i, column in enumerate(program.columns) if column.low < 0}
+    kept = []
+    for row in program.constraints:
+        if len(row.terms) == 1 and (i := min(row.terms)) in free:
+            low, high = (row.low, row.high) if row.terms[i] > 0 else (-row.high, -row.low)
+            if low >= 0:
+                program.columns[i].low = 0
+            if (low, high) == (0, math.inf):
+                continue
+        kept.append(row)
+    program.constraints = kept
+
+
 def _eliminate_columns(program: ParsedProgram, unit_weights: bool, notices: list[str]) -> None:
     """Remove the columns whose costs cannot be weights, but which leave no choice anyway.
 
-    These are fixed columns, unused columns, and the slack columns with which Gurobi and CPLEX write
-    a range. Their share of each constraint moves into its two bounds.
+    These are fixed columns, unused columns, and slack columns, with which Gurobi, CPLEX and GLPK
+    write a range. Their share of each constraint moves into its two bounds.
     """
     rows, sense = program.constraints, -1 if program.maximise else 1
     uses = Counter(i for row in rows for i in row.terms)
@@ -56,7 +75,8 @@ def _eliminate_columns(program: ParsedProgram, unit_weights: bool, notices: list
     ranges: dict[int, tuple[Number, Number]] = {}  # the least and the most that each can be
     for i, column in enumerate(program.columns):
         unwanted = column.name in _CONSTANT_COLUMNS if unit_weights else sense * column.cost <= 0
-        if column.name.startswith("Rg") and column.cost == 0 and uses[i] == 1 and i in in_equality:
+        slack = column.cost == 0 and uses[i] == 1 and i in in_equality and column.low <= column.high
+        if slack and (column.name.startswith(("Rg", "~r_")) or not unit_weights):
             ranges[i] = column.low, column.high
         elif unwanted:
             by_row = i in pinned and pinned[i].terms[i] == 1

@@ -1,8 +1,8 @@
 """Parsing LP and MPS files into columns and constraints.
 
-HiGHS does the parsing. But it refuses some of what Gurobi, CPLEX and PuLP write, and silently skips
-other parts, so the text is first rewritten into a form that it reads correctly. Its error messages
-are then reworded to name the line. linear_programs.py turns the result into an instance.
+HiGHS does the parsing. But it refuses some of what Gurobi, CPLEX, GLPK and PuLP write, and silently
+skips other parts, so the text is first rewritten into a form that it reads correctly. Its error
+messages are then reworded to name the line. linear_programs.py turns the result into an instance.
 """
 
 import math
@@ -54,6 +54,7 @@ class ParsedProgram:
 def read(text: str, format: Literal["lp", "mps"], notices: list[str]) -> ParsedProgram:
     """Parse the text. Anything beyond a linear program with one objective is refused."""
     text = text.replace("\xa0", " ")
+    by_glpk = re.search(r"\\\* constant term = (-?[0-9]+\.?[0-9]*(e[-+][0-9]+)?) ", text)
     if format == "lp":
         text, maximise = _normalised_lp(text), None
     else:
@@ -72,7 +73,8 @@ def read(text: str, format: Literal["lp", "mps"], notices: list[str]) -> ParsedP
         terms = {index[k]: digits(value[k]) for k in range(start[j], start[j + 1])}
         constraints.append(Constraint(name, terms, digits(low), digits(high)))
     maximise = lp.sense_.name == "kMaximize" if maximise is None else maximise
-    return ParsedProgram(columns, constraints, maximise, lp.offset_, bool(kinds - {"kContinuous"}))
+    constant = lp.offset_ + (float(by_glpk[1]) if by_glpk else 0)
+    return ParsedProgram(columns, constraints, maximise, constant, bool(kinds - {"kContinuous"}))
 
 
 # Before HiGHS: rewriting the text. Every line keeps its number.
@@ -82,9 +84,12 @@ _NOT_LINEAR = "only a linear program with one objective can be chased"
 
 
 def _escaped(found: re.Match[str]) -> str:
-    """The matched name, with ~~ and a code for each character that HiGHS forbids in names."""
+    """The matched name, with ~~ and a code for each character that HiGHS forbids in names.
+
+    The first letter is coded too, so that HiGHS cannot take the name for a keyword.
+    """
     name = found[0].lstrip()
-    coded = re.sub(r"[][+*/^<>=:\s-]", lambda mark: f"~~{ord(mark[0]):04x}", name)
+    coded = re.sub(r"^[A-Za-z]|[][+*/^<>=:\s-]", lambda mark: f"~~{ord(mark[0]):04x}", name)
     return found[0].removesuffix(name) + coded
 
 
@@ -101,7 +106,10 @@ def _require_end(lines: list[str], last_word: str) -> None:
 
 _SUBSCRIPT = re.compile(r"(?<=[^\s\[\]+*/^<>=:-])(\[[^\]]*\])+")
 _LABEL = re.compile(r"^\s*[^\s:]+(?=\s*:)")
-_GUROBI_NAME = re.compile(r"(?<!\S)[^\W\d][^\s:]*")  # Gurobi puts spaces around every operator
+# Gurobi, GLPK and HiGHS (for cvxpy) indent all but the headings, and put spaces around every name.
+_SPACED_WRITERS = re.compile(r"LP format - for model browsing|\\\* Problem:|written by HiGHS")
+_SPACED_NAME = re.compile(r"(?<!\S)[^\W\d][^\s:]*")
+_BOUND_WORD = re.compile(r"(?i)(^ \S+ free|[<>]= inf(inity)?)\s*$")
 _LP_UNSUPPORTED = re.compile(
     r"(?i)\s*(\w+\s+multi-objectives|general constraints|gencons|pwlobj|pwl|user cuts"
     r"|scenario\s+\w+)\s*"
@@ -110,7 +118,7 @@ _LP_UNSUPPORTED = re.compile(
 
 def _normalised_lp(text: str) -> str:
     """An LP file without comments, and with names such as x[1,2] escaped."""
-    by_gurobi = "LP format - for model browsing" in text
+    spaced, begun = _SPACED_WRITERS.search(text), False
     lines = [line.partition("\\")[0] for line in text.split("\n")]
     _require_end(lines, "END")
     for k, line in enumerate(lines):
@@ -118,10 +126,12 @@ def _normalised_lp(text: str) -> str:
             raise InputError(f"line {k + 1}: {quoted(line.strip())} is not read: {_NOT_LINEAR}")
         if re.fullmatch(r"(?i)\s*lazy constraints(\s+[0-9])?\s*", line):  # read as ordinary rows
             line = ""
-        line = _LABEL.sub(_escaped, _SUBSCRIPT.sub(_escaped, line))
-        if by_gurobi and line.startswith(" "):
-            line = _GUROBI_NAME.sub(_escaped, line)
-        lines[k] = line
+        if spaced and line.startswith(" "):
+            end = line.rstrip().rindex(" ") if _BOUND_WORD.search(line) else len(line)
+            line = _SPACED_NAME.sub(_escaped, line[:end]) + line[end:]
+        line = _SUBSCRIPT.sub(_escaped, line)
+        lines[k] = _LABEL.sub(_escaped, line) if begun else line  # the first line may be `min:`
+        begun = begun or bool(line.strip())
     return "\n".join(lines)
 
 
@@ -130,21 +140,35 @@ _MPS_UNSUPPORTED = {
     *("USERCUTS", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "PWLNAM", "PWLCON"),
     *("QCMATRIX", "CSECTION", "SCENARIOS", "DELAYEDROWS", "MODELCUTS"),
 }
+# HiGHS takes a name that begins with one of these for a heading, and silently drops what follows.
+_MPS_KEYWORD = re.compile(
+    rf"(?i)(?<!\S)({'|'.join(sorted(_MPS_SECTIONS | _MPS_UNSUPPORTED))}|OBJSENS|OBJNAME|Q|MAX|MIN)\S*"
+)
 _SENSE = re.compile(r"(?i)(min|max)(imi[sz]e|imum)?")
 # A line of the fixed format: a kind, two names, a number, a name and a number, in their columns.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.*)")
 
 
-def _escape_spaces(line: str, section: str) -> str:
-    """Escape the spaces that a name may contain in the fixed MPS format.
+def _without_comment(line: str, section: str, names: set[str]) -> str:
+    """The line up to a word that begins with $ and is no name, which begins a comment."""
+    for word in list(re.finditer(r"\S+", line))[2 if section in ("ROWS", "BOUNDS") else 1 :]:
+        if word[0].startswith("$") and word[0] not in names:
+            return line[: word.start()].rstrip()
+    return line
 
-    HiGHS can then read the line in the free format. Its reader for the fixed one takes 3,5 for 3.
+
+def _as_free_format(line: str, section: str, above: str) -> str:
+    """A line of the fixed MPS format in the free one. HiGHS's fixed reader takes 3,5 for 3.
+
+    The fixed format allows spaces in a name, and a blank name for the one in the line `above`.
     """
     if not (fields := _FIXED.fullmatch(line.ljust(61))):
         return line
     kind, first, second, number, third, last = (field.strip() for field in fields.groups())
     fits = not second if section == "ROWS" else second and (number or kind in ("FR", "PL", "BV"))
     names = [name.replace(" ", "~~0020") for name in (first, second, third)]
+    if section == "COLUMNS" and not (kind or first) and _NUMBER.fullmatch(number.lstrip("+-")):
+        names[0] = above
     if not fits or " " in number or names == [first, second, third]:
         return line
     return f" {kind} {names[0]} {names[1]} {number} {names[2]} {last}"
@@ -159,7 +183,10 @@ def _normalised_mps(text: str, notices: list[str]) -> tuple[str, bool | None]:
     _require_end(lines, "ENDATA")
     section, maximise, chosen = "", None, None
     objectives: dict[str, int] = {}  # the line of each row of the kind N
+    names, column = set[str](), ""  # those of the rows and columns so far, and the last column
     for k, line in enumerate(lines):
+        if "$" in line and line[0].isspace():
+            line = lines[k] = _without_comment(line, section, names)
         words = line.split()
         if comment := re.match(r"(?i)\*\s*SENSE:\s*(min|max)", line):  # PuLP says it only here
             maximise = comment[1].lower() == "max" if maximise is None else maximise
@@ -169,7 +196,7 @@ def _normalised_mps(text: str, notices: list[str]) -> tuple[str, bool | None]:
         key, begins = words[0].upper(), len(words) == 1 or not line[0].isspace()
         if key in ("OBJSENSE", "OBJSENS", "OBJNAME") and len(words) <= 2:
             section, words, lines[k] = key, words[1:], "*"
-        elif begins and key in _MPS_SECTIONS and (len(words) == 1 or key == "NAME"):
+        elif begins and key in _MPS_SECTIONS and (len(words) == 1 or (key == "NAME" and not names)):
             if key == "LAZYCONS" and section == "ROWS":  # read as ordinary rows
                 lines[k] = "*"
             else:
@@ -179,7 +206,12 @@ def _normalised_mps(text: str, notices: list[str]) -> tuple[str, bool | None]:
             raise InputError(f"line {k + 1}: {key} is not read: {_NOT_LINEAR}")
         # What is left is content of the current section.
         if section in ("ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS"):
-            lines[k] = _escape_spaces(line, section)
+            line = _as_free_format(line, section, column)
+            is_heading = len(words) == 1 or key == "QSECTION"
+            lines[k] = line if is_heading else _MPS_KEYWORD.sub(_escaped, line)
+        if section == "COLUMNS" and "'MARKER'" not in words:
+            column = lines[k].split()[0]
+            names.add(words[0])
         if section.startswith("OBJSENS") and words:
             if not (sense := _SENSE.fullmatch(" ".join(words).strip("'\""))):
                 raise InputError(f"line {k + 1}: the sense is {quoted(words[0])}, not MIN or MAX")
@@ -191,6 +223,7 @@ def _normalised_mps(text: str, notices: list[str]) -> tuple[str, bool | None]:
                 raise InputError(f"line {k + 1}: expected N, G, L or E and a name: {quoted(line)}")
             if key == "N" and len(words) == 6:  # with Gurobi's priority, weight and tolerances
                 raise InputError(f"line {k + 1}: there are several objectives: {_NOT_LINEAR}")
+            names.add(words[1])
             if key == "N":
                 objectives[" ".join(words[1:])] = k
     _put_objective_first(lines, objectives, chosen, notices)

@@ -1,25 +1,32 @@
-"""Matrix Market files. SciPy parses them, once their size and their entries have been checked."""
+"""Matrix Market files.
 
-import io
+SciPy's reader is not used. It takes 4,5 for 4, and some wrong headers make it abort the process.
+"""
+
 import re
 from typing import NamedTuple
 
 from verichase.core import limits
 from verichase.core.errors import InputError, located, quoted
-from verichase.formats.delimited import is_whole
+from verichase.formats.delimited import Line, is_whole
 
 SIGNATURE = re.compile(r"(?im)^[ \t]*%+[ \t]*MatrixMarket\b")
 _VALUES = {  # what an entry's value looks like, for each field that the banner may name
     "pattern": "",
-    **dict.fromkeys(("integer", "unsigned-integer"), r"-?\d+"),
-    **dict.fromkeys(("real", "double"), r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"),
+    **dict.fromkeys(("integer", "unsigned-integer"), r"[-+]?\d{1,30}"),
+    **dict.fromkeys(("real", "double"), r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"),
 }
+_MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}  # aⱼᵢ over aᵢⱼ
+_BANNER = re.compile(
+    rf"matrix (coordinate|array(?! pattern)) ({'|'.join(_VALUES)}) ({'|'.join(_MIRROR)})"
+)
 
 
 class MarketMatrix(NamedTuple):
     """A matrix whose `entries` are (row, column, value), with rows and columns from 1.
 
-    They come in the file's order. A symmetric file lists one triangle, and the other follows it.
+    Those of a dense one come row by row, and any others in the file's order. A symmetric file lists
+    one triangle, and the other follows it. Repeated entries are summed, as in SciPy.
     """
 
     rows: int
@@ -29,53 +36,49 @@ class MarketMatrix(NamedTuple):
 
 
 def read(text: str) -> MarketMatrix:
-    from scipy.io import mmread
-
     if not (banner := SIGNATURE.search(text)):
         raise InputError("the line that begins with %%MatrixMarket is missing")
     first, *rest = text[banner.end() :].split("\n")
-    start, kind = text.count("\n", 0, banner.end()) + 1, first.lower().split()
-    if len(kind) != 4 or kind[0] != "matrix" or kind[2] not in _VALUES:
+    start = text.count("\n", 0, banner.end()) + 1
+    if not (kind := _BANNER.fullmatch(" ".join(first.lower().split()))):
         given = quoted(first.strip())
         raise InputError(f"line {start}: a real Matrix Market matrix is needed, not {given}")
-    rows = ((number, " ".join(row.split())) for number, row in enumerate(rest, start + 1))
-    lines = [(number, row) for number, row in rows if row and row[0] != "%"]
-    dense = kind[1] == "array"
-    _check_lines(lines, dense, kind[2])
-    clean = "\n".join([" ".join(["%%MatrixMarket", *kind]), *(row for _, row in lines), ""])
-    try:
-        matrix = mmread(io.BytesIO(clean.encode()), spmatrix=False)
-    except (ValueError, OverflowError) as error:
-        if not (found := re.fullmatch(r"Line (\d+): (.*)", str(error))):
-            cut_off = f"line {lines[-1][0]}: the file is cut off"
-            raise InputError(cut_off if str(error).startswith("Truncated") else error) from None
-        # SciPy counts the lines of the cleaned text, which has no comments or blank lines.
-        places = [start, *(number for number, _ in lines)]
-        place = places[min(int(found[1]), len(places)) - 1]
-        raise InputError(f"line {place}: {found[2].lower()}") from None
-    if dense:
-        listed = enumerate(matrix.tolist(), start=1)
-        entries = [(i, j, value) for i, row in listed for j, value in enumerate(row, start=1)]
-    else:
-        parts = (matrix.row + 1, matrix.col + 1, matrix.data)
-        summed: dict[tuple[int, int], float] = {}  # as SciPy does with an entry that is repeated
-        for i, j, value in zip(*(part.tolist() for part in parts), strict=True):
-            summed[i, j] = summed.get((i, j), 0) + value
-        entries = [(i, j, value) for (i, j), value in summed.items()]
-    return MarketMatrix(matrix.shape[0], matrix.shape[1], entries, dense)
-
-
-def _check_lines(lines: list[tuple[int, str]], dense: bool, field: str) -> None:
-    """Refuse what SciPy would not: it sets memory aside for any size, and reads 4,5 as 4."""
+    dense, field, mirror = kind[1] == "array", kind[2], _MIRROR[kind[3]]
+    split = enumerate(map(str.split, rest), start + 1)
+    lines = [Line(k, cells, len(cells)) for k, cells in split if cells and cells[0][0] != "%"]
     if not lines:
         raise InputError("the file is cut off: the size is missing")
-    size = lines[0][1].split()
-    with located(f"line {lines[0][0]}"):
-        if len(size) != 3 - dense or not all(map(is_whole, size)):
-            raise InputError(f"expected the size of the matrix, not {quoted(lines[0][1])}")
-        count = int(size[0]) * int(size[1]) if dense else int(size[2])
-        limits.require_within("the size", max(count, *map(int, size)), limits.COORDINATES)
-    entry = re.compile((("" if dense else r"\d+ \d+ ") + _VALUES[field]).strip(), re.ASCII)
-    for number, row in lines[1:]:
-        if not entry.fullmatch(row):
-            raise InputError(f"line {number}: {quoted(row)} is no entry of this {field} matrix")
+    rows, columns, count = _size(top := lines.pop(0), dense, mirror)
+    if len(lines) < count:
+        raise (lines[-1] if lines else top).error("the file is cut off")
+    top.require_count(count, len(lines), "entries")
+    cells = ((i, j) for j in range(1, columns + 1) for i in range(1, rows + 1))
+    by_column = ((i, j) for i, j in cells if not mirror or i >= j + (mirror < 0))
+    entry = re.compile((("" if dense else r"\d{1,30} " * 2) + _VALUES[field]).strip(), re.ASCII)
+    number, listed = float if field in ("real", "double") else int, []
+    for line in lines:
+        if not entry.fullmatch(" ".join(line.cells)):
+            raise line.error(f"{line.quoted} is no entry of this {field} matrix")
+        i, j = next(by_column) if dense else map(int, line.cells[:2])
+        if not (1 <= i <= rows and 1 <= j <= columns):
+            raise line.error(f"{'column' if 1 <= i <= rows else 'row'} index out of bounds")
+        listed.append((i, j, 1.0 if field == "pattern" else number(line.cells[-1])))
+    summed: dict[tuple[int, int], float] = {}
+    for i, j, value in listed + [(j, i, mirror * a) for i, j, a in listed if mirror and i != j]:
+        summed[i, j] = summed.get((i, j), 0) + value
+    entries = [(i, j, value) for (i, j), value in summed.items()]
+    return MarketMatrix(rows, columns, sorted(entries) if dense else entries, dense)
+
+
+def _size(line: Line, dense: bool, mirror: int) -> tuple[int, int, int]:
+    """The numbers of rows, of columns, and of the entries that the file must list."""
+    if len(line.cells) != 3 - dense or not all(map(is_whole, line.cells)):
+        raise line.error(f"expected the size of the matrix, not {line.quoted}")
+    rows, columns, *stated = map(int, line.cells)
+    if not rows * columns or (mirror and rows != columns):
+        fault = "cannot be symmetric" if rows * columns else "is empty"
+        raise line.error(f"a matrix of {rows:,} by {columns:,} {fault}")
+    count = stated[0] if stated else rows * (rows + mirror) // 2 if mirror else rows * columns
+    with located(line.place):
+        limits.require_within("the size", max(rows, columns, count), limits.COORDINATES)
+    return rows, columns, count

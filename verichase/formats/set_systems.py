@@ -1,4 +1,4 @@
-"""Static set cover problems, in the formats of OR-Library, hMETIS, DIMACS and Matrix Market.
+"""Static set cover problems, in the formats of OR-Library, hMETIS, METIS, DIMACS and Matrix Market.
 
 A hypergraph is read as a hitting set problem: each hyperedge is an element to cover, and each
 vertex is a set.
@@ -7,14 +7,15 @@ vertex is a set.
 import re
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 
 from verichase.core import limits, validation
 from verichase.core.errors import InputError, located, quoted
-from verichase.formats import dimacs, matrix_market
+from verichase.formats import dimacs, matrix_market, metis
 from verichase.formats.delimited import DelimitedFile, Line, is_whole
+from verichase.formats.table import NoFormatFits
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,9})?")
 _COMMENT = re.compile(r"(#|%|//).*")
@@ -26,6 +27,7 @@ class SetSystem:
 
     costs: list[float]
     sets_of: list[list[int]]
+    edge_weights: list[float] = field(default_factory=list)  # of a hypergraph that has them
 
 
 # OR-Library
@@ -135,7 +137,7 @@ def _read_orlib(text: str, notices: list[str], layout: str | None = None) -> Set
 
 # Hypergraphs and matrices
 
-_HYPERGRAPH = "each edge is an element, and each vertex a set"
+_Reader = Callable[[str, list[str]], SetSystem]
 
 
 def _sets(line: Line, cells: list[str], n: int) -> list[int]:
@@ -145,12 +147,11 @@ def _sets(line: Line, cells: list[str], n: int) -> list[int]:
     return sorted({line.vertex(cell, n) - 1 for cell in cells})
 
 
-def _read_dimacs(text: str, notices: list[str]) -> SetSystem:
+def read_dimacs(text: str, notices: list[str]) -> SetSystem:
     """Read a PACE hitting set problem, or the vertex cover problem of a DIMACS graph."""
     kind, n, edges, vertices, file = dimacs.parse(text, notices)
     if kind in ("ds", "asn"):
         raise InputError(f"`p {kind}` poses another problem than to cover the edges by vertices")
-    notices.append(_HYPERGRAPH)
     costs = [1.0] * n
     for line in vertices:
         cost = file.number(line, line.cell(1), "the cost")
@@ -161,7 +162,7 @@ def _read_dimacs(text: str, notices: list[str]) -> SetSystem:
     return SetSystem(costs, [sorted(v - 1 for v in pair) for pair in pairs])
 
 
-def _read_hmetis(text: str, notices: list[str], *, strictly: bool = False) -> SetSystem:
+def read_hmetis(text: str, notices: list[str], *, strictly: bool = False) -> SetSystem:
     """Read a line `edges vertices [code]`, and then a line of vertices for each edge.
 
     With the code 1 or 11, each edge begins with its weight. With 10 or 11, the vertices' weights
@@ -186,11 +187,23 @@ def _read_hmetis(text: str, notices: list[str], *, strictly: bool = False) -> Se
         sets_of.append(_sets(line, cells := line.cells[edge_weights:], n))
         if strictly and len(sets_of[-1]) < len(cells):
             raise line.error("a vertex is named twice; say --format hmetis if that is meant")
-    notices.append(f"read as hMETIS: {_HYPERGRAPH}")
-    if edge_weights:
-        notices.append("the edges' weights are ignored, since every element must be covered")
+    notices.append("read as hMETIS")
+    weights = [file.number(x, x.cells[0], "the weight") for x in lines[:m] if edge_weights]
     costs = [file.number(line, ", ".join(line.cells), "the weight") for line in lines[m:]]
-    return SetSystem(costs or [1.0] * n, sets_of)
+    return SetSystem(costs or [1.0] * n, sets_of, weights)
+
+
+def _read_metis(text: str, notices: list[str]) -> SetSystem:
+    edges, weights = metis.read(text, notices)
+    return SetSystem(weights, [[int(str(end)) - 1 for end in edge[:2]] for edge in edges])
+
+
+def _hitting_set(read: _Reader, text: str, notices: list[str]) -> SetSystem:
+    system = read(text, notices)
+    notices.append("each edge is an element, and each vertex a set")
+    if system.edge_weights:
+        notices.append("the edges' weights are ignored, since every element must be covered")
+    return system
 
 
 def _read_matrix_market(text: str, notices: list[str]) -> SetSystem:
@@ -207,33 +220,57 @@ def _read_matrix_market(text: str, notices: list[str]) -> SetSystem:
     return SetSystem([1.0] * matrix.columns, [sorted(sets_of[i]) for i in sorted(sets_of)])
 
 
-READERS: dict[str, Callable[[str, list[str]], SetSystem]] = {
+READERS: dict[str, _Reader] = {
     "orlib": _read_orlib,
     "scp": partial(_read_orlib, layout="scp"),
     "rail": partial(_read_orlib, layout="rail"),
-    "hmetis": _read_hmetis,
-    "dimacs": _read_dimacs,
+    "hmetis": partial(_hitting_set, read_hmetis),
+    "metis": partial(_hitting_set, _read_metis),
+    "dimacs": partial(_hitting_set, read_dimacs),
     "mtx": _read_matrix_market,
 }
 
 
+def hypergraph_in(text: str) -> SetSystem | None:
+    """The text as an hMETIS hypergraph, or None if it is unlikely to be one.
+
+    Most METIS graphs are valid hypergraphs too, but ones whose last vertices are in no edge.
+    """
+    try:
+        system = read_hmetis(text, [], strictly=True)
+    except InputError:
+        return None
+    return None if len(system.costs) > len(system.sets_of) and metis.fits(text) else system
+
+
 def guess(text: str) -> str:
-    """The format of the text. OR-Library and hMETIS files begin alike, so both are tried."""
+    """The format of the text. OR-Library, hMETIS and METIS files begin alike, so all are tried."""
     if matrix_market.SIGNATURE.search(text):
         return "mtx"
     if dimacs.SIGNATURE.search(text):
         return "dimacs"
+    graph = _read_metis(text, []) if metis.fits(text) else None
+    readings = {"hmetis": hypergraph_in(text), "metis": graph}
     try:
-        hypergraph = _read_hmetis(text, [], strictly=True)
-    except InputError:
-        return "orlib"
-    try:
-        other = _read_orlib(text, [])
-    except InputError:
-        return "hmetis"
-    if other != hypergraph:
-        raise InputError(
-            "the file may be an OR-Library problem (say --format orlib), "
-            "or a hypergraph (say --format hmetis)"
-        )
-    return "orlib"
+        readings = {"orlib": _read_orlib(text, []), **readings}
+    except InputError as error:
+        if not any(readings.values()):
+            hint = f"If it is meant as orlib: {error}" if _like_orlib(text) else ""
+            raise NoFormatFits(hint) from None
+    fitting = {format: system for format, system in readings.items() if system}
+    if any(system != next(iter(fitting.values())) for system in fitting.values()):
+        choices = ", or ".join(f"{_CALLED[format]} (say --format {format})" for format in fitting)
+        raise InputError(f"the file may be {choices}")
+    return next(iter(fitting))
+
+
+_CALLED = {"orlib": "an OR-Library problem", "hmetis": "a hypergraph", "metis": "a METIS graph"}
+
+
+def _like_orlib(text: str) -> bool:
+    """Whether the text begins with two counts, and is not a table with a line for each item."""
+    file = DelimitedFile(text, [])
+    file.skip_heading(lambda line: not line.cells[0][:1].isdigit())
+    first, *lines = file.lines or [Line(1, [], 0)]
+    regular = len(lines) > 2 and len({line.width for line in lines}) == 1
+    return len(first.cells) == 2 and not (regular and str(len(lines)) in first.cells)

@@ -39,6 +39,13 @@ ENTITY = re.compile(
     "|room|slot|shift|row|col|column|city|town|station|site|airport|place)s?)(id|name)?[12ab]?"
 )
 
+# The words for inserting and deleting, as a column of a table may hold them.
+SIGNS = {
+    **dict.fromkeys(("+", "insert", "add"), "insert"),
+    **dict.fromkeys(("-", "−", "delete", "remove"), "delete"),
+}
+
+_UNIX_TIME = 10**8  # in seconds, this was in 1973
 _DATE = re.compile(
     r"([0-9]{4}([-/])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3[0-9]{4}).*"
 )
@@ -70,6 +77,19 @@ def ambiguity(line: Line, what: str, *readings: tuple[str, str]) -> InputError:
     """
     choices = ", or ".join(f"{reading} (say {option})" for reading, option in readings)
     return line.error(f"{what} may be {choices}")
+
+
+class NoFormatFits(InputError):
+    """A file that declares no format could not be read in any.
+
+    The message, if there is one, says where a format failed that the file nearly has.
+    """
+
+    def among(self, formats: Iterable[str]) -> InputError:
+        """The error for the user of a command that reads these formats."""
+        hint = str(self) or "With --format, the error names the first line that does not fit"
+        listed = ", ".join(formats)
+        return InputError(f"the file fits none of the formats that are read: {listed}. {hint}")
 
 
 def columns_option(names: Iterable[object]) -> str:
@@ -115,6 +135,7 @@ class Table:
         self.width = len(self.header) or usual_width(self.lines)
         # The line that an error about the columns points to.
         self.top = header or (self.lines[0] if self.lines else Line(1, [], 0))
+        self.signs: int | None = None  # the column that says whether a line inserts or deletes
         self._content: dict[int, Content] = {}
 
     def cells(self, k: int) -> list[str]:
@@ -149,6 +170,30 @@ class Table:
     def counts_lines(self, k: int) -> bool:
         """Whether the column numbers the lines, from 0 or from 1."""
         return len(self.lines) > 1 and counts_up(self.cells(k))
+
+    def _values(self, k: int) -> list[float]:
+        """The column as numbers, or [] if one of its cells is none."""
+        try:
+            return [float(cell.replace(",", ".")) for cell in self.cells(k)]
+        except ValueError:
+            return []
+
+    def has_timestamps(self, k: int) -> bool:
+        """Whether the column holds dates, or numbers that are all as large as Unix times."""
+        return self.holds(k) == "dates" or min(self._values(k), default=0) > _UNIX_TIME
+
+    def rises(self, k: int) -> bool:
+        """Whether the column's numbers are in order and not all equal, as the times in a log."""
+        values = self._values(k)
+        return values == sorted(values) and values[:1] != values[-1:]
+
+    def has_fractions(self, k: int) -> bool:
+        return any(value % 1 for value in self._values(k))
+
+    def overlap(self, j: int, k: int) -> float:
+        """The share of the different cells in two columns that occur in both."""
+        one, other = set(self.cells(j)), set(self.cells(k))
+        return len(one & other) / len(one | other)
 
     def _key(self, k: int) -> str:
         """How --columns names this column: by its header if that is unique, or else by number."""

@@ -7,7 +7,19 @@ from typing import Any
 from verichase.applications.base.problem import Id, identifier
 from verichase.core import limits
 from verichase.core.errors import InputError, located, quoted
-from verichase.formats import edges, events, frames, graph_objects, graphs, matrix_market, table
+from verichase.formats import (
+    dimacs,
+    edges,
+    events,
+    frames,
+    graph_objects,
+    graphs,
+    matrix_market,
+    metis,
+    set_systems,
+    signs,
+    table,
+)
 from verichase.formats.delimited import (
     MAX_HEADING_LINES,
     DelimitedFile,
@@ -21,7 +33,7 @@ from verichase.formats.edges import Edge, GraphOptions
 from verichase.formats.events import EventParser, Grammar, numbers_by_id, updates_of
 from verichase.formats.frames import Frame, LabelledMatrix, is_missing, is_networkx, is_sparse
 from verichase.formats.scripts import Reader, guesser
-from verichase.formats.table import Columns, Table, column_list, counts_up
+from verichase.formats.table import Columns, NoFormatFits, Table, column_list, counts_up
 from verichase.formats.updates import Script, Update
 
 # Job tables: one line for each job, with its load on each machine. The `matrix` format begins with
@@ -31,7 +43,7 @@ from verichase.formats.updates import Script, Update
 _JOB = re.compile("(job|task|order)s?(id|name|no|nr|number)?|id|name")
 _MACHINE = re.compile("machine(id|name)?")
 _NO_MACHINE = re.compile("total|sum|mean|average|min|max|priority|deadline|due|release|weight")
-_UNIX_TIME = 10**8
+_READ_AS_EDGES = "if the columns are loads on machines, say --format table"
 _LOADS = GraphOptions("any", what="load")
 
 
@@ -60,8 +72,8 @@ def _certain_header(file: DelimitedFile) -> Line | None:
     return None
 
 
-def _guess(text: str, notices: list[str]) -> str:
-    """The format: "matrix", "table" or "edges". Columns of small integers could be any of them."""
+def _guess(text: str, notices: list[str], *, columns: Columns = None) -> str:
+    """The format of a file with no signature. Columns of small integers could be one of several."""
     file = DelimitedFile(text, [])
     if edges.declares_edges(file):
         return "edges"
@@ -74,24 +86,55 @@ def _guess(text: str, notices: list[str]) -> str:
             raise _table_or_edges(file.lines[0])
     if not rows:
         return "edges"
-    first, widths = rows[0].cells, {len(line.cells) for line in rows[1:]}
-    # A first line of one or two integers gives the numbers of jobs and machines, unless it is an
-    # edge like the lines below it.
+    if columns is None and (format := _counted_format(text, rows)):
+        return format
+    first, body = rows[0].cells, Table(DelimitedFile.of_lines(rows, []), None)
     if len(first) <= 2 and all(map(is_whole, first)):
-        fits = [str(len(rows) - 1), "2"] == first
-        if len(first) == 1 or fits or (widths and max(widths) != 2) or int(first[0]) > _UNIX_TIME:
-            return "matrix"
+        return _matrix_or_edges(rows, notices, columns)
     # Some lines begin with no number, and the first line is wide enough to be a header.
     if len(rows) < len(file.lines) and len(file.lines[0].cells) >= len(first):
         return "table" if 2 * len(rows) >= len(file.lines) else "edges"
+    if signs.column(body) is not None:
+        return "signed"
     if len(first) > 4 or not all(is_whole(row.cell(k)) for row in rows for k in (0, 1)):
         return "table"
-    # Every line begins with two integers. They are an edge if they are alone, or have a timestamp.
-    last = (row.cells[-1] for row in rows)
-    if len(first) == 2 or all(is_whole(cell) and int(cell) > _UNIX_TIME for cell in last):
-        notices.append("if the columns are loads on machines, say --format table")
+    # Every line begins with two integers. They are an edge if they have a timestamp.
+    if body.has_timestamps(len(first) - 1):
+        notices.append(_READ_AS_EDGES)
         return "edges"
     raise _table_or_edges(rows[0])
+
+
+def _counted_format(text: str, rows: list[Line]) -> str | None:
+    """The format of a file whose first line has counts that fit the rest, or else None."""
+    first, widths = rows[0], {line.width for line in rows[1:]}
+    if first.cells == [str(len(rows) - 1), *map(str, widths)]:
+        return "matrix"
+    readings = {"metis": "the counts of a METIS graph"} if metis.fits(text) else {}
+    if len(rows) > 1 and set_systems.hypergraph_in(text):
+        readings["hmetis"] = "the counts of a hypergraph"
+        if widths == {first.width}:
+            readings |= {"edges": "an edge"} | ({"table": "a job"} if first.width > 2 else {})
+    if len(readings) > 1:
+        choices = ((reading, f"--format {format}") for format, reading in readings.items())
+        raise table.ambiguity(first, first.quoted, *choices)
+    return next(iter(readings), None)
+
+
+def _matrix_or_edges(rows: list[Line], notices: list[str], columns: Columns) -> str:
+    """The format of a file whose first line has one or two integers."""
+    top = graphs.count_lines(file := DelimitedFile.of_lines(rows, []))
+    counts, rest = [int(cell) for line in top for cell in line.cells], rows[len(top) :]
+    width = table.usual_width(rest)
+    # Two integers above lines of two cells are an edge like those, unless they count the lines.
+    if len(counts) == len(top) + 1 == width and counts != [len(rest), 2]:
+        if counts[0] <= limits.COORDINATES or counts[1] != 2:
+            notices.append(_READ_AS_EDGES)
+            return graphs.edge_list_format(file, columns)
+    elif len(counts) < 2 or (rest and counts[1] not in (width, rest[0].width)):
+        lists_edges = counts[-1] == len(rest) and width < 4
+        raise NoFormatFits("If the lines are edges, say --format counted" if lists_edges else "")
+    return "matrix"
 
 
 def _table_or_edges(line: Line) -> InputError:
@@ -282,7 +325,7 @@ def _edges_in_file(listed: list[Edge], notices: list[str]) -> Script:
     for u, v, load, place, action in listed:
         name = ",".join(f'"{end}"' if "," in str(end) else str(end) for end in (u, v))
         job, first = jobs.setdefault(frozenset((u, v)), (name, load))
-        if load != first:
+        if load not in (first, None):
             raise InputError(
                 f"{place}: edge {quoted(job)} had the load {first:g}; use a file of events"
             )
@@ -302,11 +345,33 @@ def _read_matrix_market(text: str, notices: list[str]) -> Script:
     return Script(Update("insert", (job, loads.get(job, {})), f"row {job}") for job in jobs)
 
 
+def _hyperedges(system: set_systems.SetSystem, notices: list[str]) -> Script:
+    """Hyperedge orientation (Section 1.2): each hyperedge is a job for one of its vertices."""
+    notices.append("each hyperedge is a job for one of its vertices; set-cover finds a hitting set")
+    if any(cost != 1 for cost in system.costs):
+        notices.append("the vertices' weights are ignored")
+    loads = system.edge_weights or [1] * len(system.sets_of)
+    return Script(
+        Update("insert", (job, {i + 1: load for i in vertices}), f"hyperedge {job}")
+        for job, (vertices, load) in enumerate(zip(system.sets_of, loads, strict=True), start=1)
+    )
+
+
+def _read_dimacs(text: str, notices: list[str]) -> Script:
+    """A graph, or the hypergraph of one of PACE's hitting set problems."""
+    if (problem := dimacs.SIGNATURE.search(text)) and problem[1].lower() == "hs":
+        return _hyperedges(set_systems.read_dimacs(text, notices), notices)
+    return _GRAPHS["dimacs"](text, notices)
+
+
+_GRAPHS = graphs.readers(GraphOptions(cost="named", what="load"), _edges_in_file)
 READERS: dict[str, Reader] = {
     "events": events.reader(_events),
     "matrix": _read_matrix,
     "table": _read_table,
-    **graphs.readers(GraphOptions(cost="named", what="load"), _edges_in_file),
+    **_GRAPHS,
+    "dimacs": _read_dimacs,
+    "hmetis": lambda text, notices: _hyperedges(set_systems.read_hmetis(text, notices), notices),
     "mtx": _read_matrix_market,
 }
 GUESS = guesser(READERS, _guess)

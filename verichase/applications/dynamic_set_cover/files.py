@@ -156,7 +156,7 @@ def adapt(
     """The insertions that a Python object stands for."""
     format = graph_objects.requested_layout(source, format)
     if is_networkx(source):
-        return _of_network(source, notices, GraphOptions("any", columns=column_list(columns)))
+        return _of_network(source, notices, GraphOptions("named", columns=column_list(columns)))
     if columns is not None and (format == "matrix" or is_sparse(source)):
         raise InputError("columns= does not apply to a matrix")
     if is_sparse(source):
