@@ -132,7 +132,7 @@ def _matrix_or_edges(rows: list[Line], notices: list[str], columns: Columns) -> 
             notices.append(_READ_AS_EDGES)
             return graphs.edge_list_format(file, columns)
     elif len(counts) < 2 or (rest and counts[1] not in (width, rest[0].width)):
-        lists_edges = counts[-1] == len(rest) and width < 4
+        lists_edges = counts[-1:] == [len(rest)] and width < 4
         raise NoFormatFits("If the lines are edges, say --format counted" if lists_edges else "")
     return "matrix"
 
