@@ -56,7 +56,7 @@ class GraphOptions(NamedTuple):
     bipartite: bool = False
     what: str = "cost"  # what messages call the cost
     columns: list[str] = []  # noqa: RUF012 (the user's choice, which is never changed in place)
-    guessed: bool = False  # whether the format is our guess, which the cells may put in doubt
+    guessed: bool = False  # whether the format is our guess, so that a column may still be flags
 
     def for_run(self, columns: Columns, unit_costs: bool) -> "GraphOptions":
         """These options, with the choices that the user made for one run."""
@@ -88,16 +88,19 @@ def read(file: DelimitedFile, options: GraphOptions, *, signed: bool = False) ->
     structure, weights = next((banner.groups() for banner in found if banner), ("", ""))
     table = edge_table(file, options.columns)
     _check_announced_count(file)
-    options = options._replace(guessed=options.guessed and not structure)
     if weights in ("dynamic", "unweighted") and len(options.columns) < 3:
         options = options._replace(cost="none")  # the third column only pads the line
     if weights == "dynamic":  # a weight of −1 removes an edge
         deleted = {line.number for line in table.lines if line.cell(2) == "-1"}
     else:
-        ask = options.guessed and not options.columns
+        ask = options.guessed and not (options.columns or structure)
         table.signs = signs.column(table, signed=signed, ask=ask)
         deleted = signs.deletions(table)
-    edges = of_table(table, options, choose_columns(table, options), deleted)
+    if structure and not (options.columns or table.header):  # KONECT fixes the columns
+        used = [0, 1, 2] if options.cost == "any" and table.width > 2 else [0, 1]
+    else:
+        used = choose_columns(table, options)
+    edges = of_table(table, options, used, deleted)
     if structure == "bip":
         return EdgeList(edges, sides=2)
     return EdgeList(edges, sides=1 if structure == "sym" and not options.columns else None)
@@ -207,7 +210,7 @@ def _likelier_ends(table: Table, free: list[int], options: GraphOptions) -> list
         return free[1:3]
     if table.header and len(words) == 2:
         return words
-    return free[1:3] if options.guessed and _begins_with_times(table, *free[:3]) else []
+    return free[1:3] if _begins_with_times(table, *free[:3]) else []
 
 
 def _begins_with_times(table: Table, t: int, u: int, v: int) -> bool:
@@ -281,9 +284,9 @@ def _unnamed_costs(table: Table, options: GraphOptions, ends: list[int]) -> list
     elif not others or others[0] < max(ends):
         return []
     else:  # the column after the ends, and any later numbers that are not the times of a log
-        later = (k for k in others[1:] if options.guessed and table.has_numbers(k))
+        later = (k for k in others[1:] if table.has_numbers(k))
         costs = others[:1] + [k for k in later if not (table.rises(k) or table.has_timestamps(k))]
-    if options.guessed and len(costs) == 1 and _may_be_times(table, costs[0], ends):
+    if len(costs) == 1 and _may_be_times(table, costs[0], ends):
         without = "matching without --weighted" if options.bipartite else "--unit-costs"
         readings = (f"the {options.what}", table.reading(ends + costs)[1]), ("a time", without)
         raise tables.ambiguity(table.top, table.shown(costs), *readings)

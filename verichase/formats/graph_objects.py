@@ -210,7 +210,8 @@ def lists_graph(rows: list[Any], actions: Collection[str], format: str | None) -
     """Whether a list holds edges or the rows of a matrix, as opposed to updates.
 
     An edge is a pair, with perhaps a weight or a dict of attributes after it. A list that begins
-    with a misspelt action holds updates, so that the action is reported.
+    with a misspelt action, or has one word before every number, holds updates whose action is
+    to be reported.
     """
     if not rows or not all(isinstance(row, tuple | list) and row for row in rows):
         return False
@@ -219,8 +220,9 @@ def lists_graph(rows: list[Any], actions: Collection[str], format: str | None) -
         return False
     if _is_matrix(rows):
         return True
-    known = [*actions, *ACTIONS] if format is None else []
-    misspelt = get_close_matches(str(rows[0][0]).casefold(), known, cutoff=0.8)
+    near = get_close_matches(str(rows[0][0]).casefold(), [*actions, *ACTIONS], cutoff=0.8)
+    one_word = len(words) == 1 and all(list(map(type, row[:2])) == [str, int] for row in rows)
+    misspelt = format is None and (near or one_word)
     weighed = not any(isinstance(cell, str | list) for row in rows for cell in row[2:])
     return {len(row) for row in rows} <= {2, 3} and weighed and not misspelt
 

@@ -118,7 +118,7 @@ _LP_UNSUPPORTED = re.compile(
 
 def _normalised_lp(text: str) -> str:
     """An LP file without comments, and with names such as x[1,2] escaped."""
-    spaced, begun = _SPACED_WRITERS.search(text), False
+    spaced = _SPACED_WRITERS.search(text)
     lines = [line.partition("\\")[0] for line in text.split("\n")]
     _require_end(lines, "END")
     for k, line in enumerate(lines):
@@ -129,9 +129,7 @@ def _normalised_lp(text: str) -> str:
         if spaced and line.startswith(" "):
             end = line.rstrip().rindex(" ") if _BOUND_WORD.search(line) else len(line)
             line = _SPACED_NAME.sub(_escaped, line[:end]) + line[end:]
-        line = _SUBSCRIPT.sub(_escaped, line)
-        lines[k] = _LABEL.sub(_escaped, line) if begun else line  # the first line may be `min:`
-        begun = begun or bool(line.strip())
+        lines[k] = _LABEL.sub(_escaped, _SUBSCRIPT.sub(_escaped, line))
     return "\n".join(lines)
 
 
@@ -141,9 +139,8 @@ _MPS_UNSUPPORTED = {
     *("QCMATRIX", "CSECTION", "SCENARIOS", "DELAYEDROWS", "MODELCUTS"),
 }
 # HiGHS takes a name that begins with one of these for a heading, and silently drops what follows.
-_MPS_KEYWORD = re.compile(
-    rf"(?i)(?<!\S)({'|'.join(sorted(_MPS_SECTIONS | _MPS_UNSUPPORTED))}|OBJSENS|OBJNAME|Q|MAX|MIN)\S*"
-)
+_MPS_HEADINGS = sorted({*_MPS_SECTIONS, *_MPS_UNSUPPORTED, "OBJSENS", "OBJNAME", "Q", "MAX", "MIN"})
+_MPS_KEYWORD = re.compile(rf"(?i)(?<!\S)({'|'.join(_MPS_HEADINGS)})\S*")
 _SENSE = re.compile(r"(?i)(min|max)(imi[sz]e|imum)?")
 # A line of the fixed format: a kind, two names, a number, a name and a number, in their columns.
 _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.*)")

@@ -157,16 +157,16 @@ def guesser(readers: Mapping[str, Reader], otherwise: Guess) -> Guess:
 def _require_fit(text: str, format: str, read: Reader, unit_costs: bool) -> None:
     """Try the reader of a table whose format is in doubt, so that it is not blamed for a failure.
 
-    That is a table which begins with bare counts, or which has no header and lines of all lengths.
+    That is a table with no header whose lines are of all lengths, or not as many as it announces.
     """
-    file = DelimitedFile(text, [], only_top=True)
-    if edges.declares_edges(file):
+    has_counts = format in ("counted", "matrix")
+    if edges.declares_edges(file := DelimitedFile(text, [], only_top=not has_counts)):
         return
     file.skip_heading(lambda line: not any(map(is_number, line.cells)))
-    counts = graphs.count_lines(file) if format in ("counted", "matrix") else []
-    widths = Counter(line.width for line in file.lines[len(counts) :])
+    top = graphs.count_lines(file) if has_counts else []
+    widths = Counter(line.width for line in file.lines[len(top) :])
     ragged = widths.total() - max(widths.values(), default=0) > 1
-    if ragged or counts:
+    if ragged or (top and not any(str(widths.total()) in line.cells for line in top)):
         try:
             _call(read, text, [], unit_costs=unit_costs)
         except InputError as error:

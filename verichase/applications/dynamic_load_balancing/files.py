@@ -102,6 +102,7 @@ def _guess(text: str, notices: list[str], *, columns: Columns = None) -> str:
     if body.has_timestamps(len(first) - 1):
         notices.append(_READ_AS_EDGES)
         return "edges"
+    signs.column(body, ask=True)
     raise _table_or_edges(rows[0])
 
 
@@ -128,7 +129,7 @@ def _matrix_or_edges(rows: list[Line], notices: list[str], columns: Columns) -> 
     width = table.usual_width(rest)
     # Two integers above lines of two cells are an edge like those, unless they count the lines.
     if len(counts) == len(top) + 1 == width and counts != [len(rest), 2]:
-        if counts[0] <= limits.COORDINATES or counts[1] != 2:
+        if counts[0] <= limits.COORDINATES or counts[1] != 2:  # else too many jobs on 2 machines
             notices.append(_READ_AS_EDGES)
             return graphs.edge_list_format(file, columns)
     elif len(counts) < 2 or (rest and counts[1] not in (width, rest[0].width)):
