@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -258,7 +259,7 @@ def test_a_public_file_has_its_known_optimum(function, name, options, updates, o
         (matching, "graphs/fb-forum.edges"),
         (matching, "graphs/out.moreno_crime_crime"),
         (load_balancing, "graphs/CollegeMsg.txt"),
-        (spanning_tree, "graphs/CollegeMsg.txt"),
+        (partial(spanning_tree, unit_costs=True), "graphs/CollegeMsg.txt"),
         (spanning_tree, "graphs/berlin52.tsp"),
     ],
 )
