@@ -48,6 +48,15 @@ def test_the_printed_command_repeats_the_failure(arguments):
     assert again.json["failure"]["message"] == first["message"]
 
 
+@pytest.mark.parametrize(
+    ("words", "is_named"),
+    [(command(c.PacksToOne), True), (command(c.SinglePrecision), False), (["false"], False)],
+)
+def test_a_vectors_mistake_is_named_only_if_the_failure_confirms_it(words, is_named):
+    source = cli("crosscheck", "--json", "--", *words).json["failure"]["source"]
+    assert "vector" in source and ("written to catch" in source) == is_named
+
+
 def test_a_file_of_the_users_is_never_replaced(tmp_path):
     words = ["crosscheck", "--json", "--", *command(c.PacksToOne)]
     (name,) = cli(*words).json["failure"]["saved"]

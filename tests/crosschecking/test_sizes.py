@@ -9,7 +9,7 @@ import pytest
 from tests.crosschecking import candidates
 from tests.crosschecking.support import mismatch
 from tests.support import cli
-from verichase import InputError, Instance, cover, generate, zero
+from verichase import InputError, Instance, cover, generate, pack, zero
 from verichase.crosschecking import crosscheck, suite
 
 
@@ -108,3 +108,23 @@ def test_the_requests_for_bodies(tmp_path):
         {"op": "body", "rows": [covering]},
         {"op": "body", "rows": [covering, {"op": "zero", "index": [0]}]},
     ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("ratio", "time_limit", "code"), [(3, 60, 0), (0.5, 60, 1), (0.5, 0, 3)])
+def test_max_ratio_is_a_gate_for_any_algorithm(ratio, time_limit, code, tmp_path):
+    # The candidate moves up by 1 + 0.625, and the offline optimum by 1 + 0.75.
+    instance = Instance([cover([1]), pack([4]), cover([1])])
+    options = {"any_algorithm": True, "max_ratio": ratio, "time_limit": time_limit}
+    result = crosscheck(candidates.Bisection, instances=instance, save_to=tmp_path, **options)
+    assert result.exit_code == code
+    assert (
+        code != 1 or cli(*shlex.split(result.failure.repeat)[1:], "--save-to", tmp_path).code == 1
+    )
+
+
+@pytest.mark.slow
+def test_a_fault_of_long_rows_shrinks_to_the_shortest_that_shows_it():
+    long_rows = next(suite.large_instances(1, seed=0))[1]
+    (instance,) = crosscheck(candidates.FixedZeroBuffer, instances=long_rows).failure.instances
+    assert instance.n == 4097

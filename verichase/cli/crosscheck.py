@@ -28,6 +28,38 @@ def crosscheck(
         list[Path] | None,
         Option(metavar="F", help="Use this instance, and no vectors or random ones. Repeatable."),
     ] = None,
+    application: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Judge a dynamic algorithm: set-cover, matching, weighted-matching, "
+            "load-balancing or spanning-tree.",
+        ),
+    ] = None,
+    approximation: Annotated[
+        float | None,
+        Option(metavar="A", help="Fail on a value that is worse than optimal by over this factor."),
+    ] = None,
+    max_ratio: Annotated[
+        float | None,
+        Option(metavar="R", help="Fail on recourse or movement over R times the offline optimum."),
+    ] = None,
+    beta: Annotated[
+        float | None,
+        Option(metavar="B", help="How near to OPT an application's offline solutions must stay."),
+    ] = None,
+    limit: Annotated[
+        int | None, Option(metavar="N", help="Read only the first N items or updates.")
+    ] = None,
+    window: Annotated[
+        int | None, Option(metavar="W", help="Keep only the last W items alive.")
+    ] = None,
+    format: Annotated[
+        str | None, Option(metavar="NAME", help="The format of an application's file.")
+    ] = None,
+    columns: Annotated[
+        str | None, Option(metavar="A,B[,C]", help="The columns of an application's file.")
+    ] = None,
     unit_weights: options.UnitWeights = False,
     any_algorithm: Annotated[
         bool, Option("--any-algorithm", help="Check only feasibility, and compare ratios.")
@@ -37,7 +69,11 @@ def crosscheck(
     ] = False,
     only: Annotated[
         str,
-        Option(metavar="unit-weights,zero-one,no-zero-rows", help="Restrictions on the input."),
+        Option(
+            metavar="NAME,...",
+            help="Restrictions on the input: unit-weights, zero-one, no-zero-rows. "
+            "For an application: unit-weights, numeric-ids, two-choices.",
+        ),
     ] = "",
     tolerance: Annotated[
         float, Option(metavar="T", help="The largest coefficient × difference that is accepted.")
@@ -54,7 +90,7 @@ def crosscheck(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Judge another implementation of the algorithm."""
+    """Judge another implementation of the algorithm, or of an application."""
     if sum(given is not None for given in (command or None, python, trace, export_vectors)) != 1:
         raise InputError(
             "give exactly one of a command (after --), --python, --trace and --export-vectors"
@@ -69,6 +105,14 @@ def crosscheck(
             command or python,
             trace=trace,
             instances=instance or None,
+            application=application,
+            approximation=approximation,
+            max_ratio=max_ratio,
+            beta=beta,
+            limit=limit,
+            window=window,
+            format=format,
+            columns=columns,
             unit_weights=unit_weights,
             any_algorithm=any_algorithm,
             bodies=bodies,

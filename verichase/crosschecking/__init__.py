@@ -2,6 +2,7 @@
 
 session.py is the place to start. It takes instances from suite.py, sends them to the process that
 candidate.py starts, has checks.py judge the answers, and gives a failure to shrinking.py.
+applications/ does the same for a dynamic set cover, matching, load balancing or spanning tree.
 """
 
 from verichase.crosschecking.result import Crosscheck, Failure

@@ -1,10 +1,10 @@
-"""The implementation under test, called the candidate, and how it is asked for points."""
+"""The implementation under test, called the candidate, and how it is asked for answers."""
 
 import json
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
@@ -94,6 +94,18 @@ class Connection(Process):
         super().__init__(candidate.command)
         self._class_location, self._timeout = candidate.class_location, candidate.timeout
         self._bodies, self._n = candidate.bodies, 0
+        self.steps = 0  # the requests since the last `start`
+
+    def request(self, request: Mapping[str, object], size: int) -> bytes:
+        """Send a request of either protocol. Its answer may list about `size` numbers or ids."""
+        if self._class_location is not None:
+            # A short timeout is meant for the class's steps, and not for the runner's imports.
+            refusal = self.ask(self._class_location, _ANSWER_BYTES, max(self._timeout, TIMEOUT))
+            self._class_location = None
+            if refusal != b"null":
+                raise InputError(json.loads(refusal) if refusal[:1] == b'"' else excerpt(refusal))
+        self.steps = 0 if request["op"] == "start" else self.steps + 1
+        return self.ask(request, _ANSWER_BYTES + _COORDINATE_BYTES * size, self._timeout)
 
     def points(self, instance: Instance) -> Iterator[Reals]:
         """The answers to `start` and to each row. A row is sent only when its answer is wanted."""
@@ -102,12 +114,6 @@ class Connection(Process):
 
     def start(self, instance: Instance) -> Reals:
         """Begin a new instance, and return the candidate's first point."""
-        if self._class_location is not None:
-            # A short timeout is meant for the class's steps, and not for the runner's imports.
-            refusal = self.ask(self._class_location, _ANSWER_BYTES, max(self._timeout, TIMEOUT))
-            self._class_location = None
-            if refusal != b"null":
-                raise InputError(json.loads(refusal) if refusal[:1] == b'"' else excerpt(refusal))
         request, self._n = start_request(instance.weights, instance.eps), instance.n
         if self._bodies:
             request["box"] = [None if bound == np.inf else bound for bound in instance.box.tolist()]
@@ -120,7 +126,7 @@ class Connection(Process):
 
     def _point(self, request: dict[str, object]) -> Reals:
         n = self._n
-        line = self.ask(request, _ANSWER_BYTES + _COORDINATE_BYTES * n, self._timeout)
+        line = self.request(request, n)
         try:
             x = json.loads(line, parse_int=float)["x"]
         except (ValueError, LookupError, TypeError, RecursionError):

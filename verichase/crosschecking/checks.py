@@ -8,6 +8,7 @@ body and that the whole path meets the bound of Theorem 1.1.
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +16,27 @@ from verichase.chasing.algorithm import Algorithm
 from verichase.claims.constants import Q
 from verichase.core import limits
 from verichase.core.arithmetic import ROUNDING, Booleans, Integers, Reals, floats
+from verichase.core.arithmetic import TOLERANCE as PLAN_TOLERANCE
 from verichase.core.errors import InconclusiveError
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row
 from verichase.crosschecking.process import ProtocolError
 from verichase.crosschecking.result import Fault
-from verichase.duality.optimum import bracket
+from verichase.duality.optimum import TIME_LIMIT, Optimum, bracket
 from verichase.paper.choices import PAPER
 from verichase.projection import Engine, make_engine
 
 TOLERANCE = 1e-8
+
+
+class RatioGate(NamedTuple):
+    """The options that say how far the candidate may move."""
+
+    max_ratio: float | None = None
+    time_limit: float = TIME_LIMIT  # for each offline optimum
+
+
+NO_GATE = RatioGate()
 
 
 class RowStep:
@@ -47,13 +59,13 @@ class RowStep:
 class Checker(ABC):
     """Checks a candidate's answers on any number of instances, and keeps totals for the report."""
 
-    def __init__(self, tolerance: float, *, quick: bool = False) -> None:
-        self.tolerance = tolerance
+    def __init__(self, tolerance: float, gate: RatioGate = NO_GATE, *, quick: bool = False) -> None:
+        self.tolerance, self.gate = tolerance, gate
         self.quick = quick  # whether the reference is the closed form, rather than cvxpy
         self.steps = 0
         self.error = 0.0  # the largest that was accepted
         self.solvers: Counter[str] = Counter()  # how many reference steps each one computed
-        self.undecided: list[str] = []  # a message for each step that could not be judged
+        self.undecided: list[str] = []  # a message for each step or ratio that could not be judged
         self.upward = 0.0  # the candidate's movement on the latest instance
 
     def replay(self, instance: Instance, points: Iterator[Reals]) -> Fault | None:
@@ -73,6 +85,33 @@ class Checker(ABC):
                 return fault._replace(step=step, before=x, candidate=after)
             x = after
         return None
+
+    def too_far(self, instance: Instance, optimum: Optimum | None = None) -> Fault | None:
+        """After a replay: whether the movement is shown to pass its bound, if it has one.
+
+        That takes an offline plan. Only a lower bound on the optimum shows that it does not.
+        """
+        bounds = self._ratios(instance)
+        if not bounds:
+            return None
+        ratio, name, said = min(bounds)
+        optimum = optimum or bracket(instance, self.gate.time_limit)
+        if self.upward <= ratio * optimum.lower * (1 + ROUNDING) + self.tolerance:
+            return None
+        # A plan meets its rows only up to a tolerance, so the optimum may be that much higher.
+        upper = None if optimum.upper is None else optimum.upper * (1 + PLAN_TOLERANCE)
+        if upper is None or self.upward <= ratio * upper + self.tolerance:
+            moved = f"it moves up by {self.upward:.6g}, and the optimum is {optimum.in_words}"
+            self.undecided.append(f"the ratio on {instance!r} is open: {moved}")
+            return None
+        moved = f"it moves up by {self.upward:.6g}, and a plan by {optimum.upper:.6g}"
+        step = len(instance) - 1 if len(instance) else None
+        return Fault("ratio", f"{name}: {moved}; {said} {ratio:.4g}", step)
+
+    def _ratios(self, instance: Instance) -> list[tuple[float, str, str]]:
+        """Each bound on the movement over the offline optimum, with its words for a message."""
+        ratio = self.gate.max_ratio
+        return [] if ratio is None else [(ratio, "--max-ratio", "the ratio may be")]
 
     @abstractmethod
     def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
@@ -115,8 +154,8 @@ class StepChecker(Checker):
     fire, so the exact threshold does not matter.
     """
 
-    def __init__(self, tolerance: float, *, quick: bool = False) -> None:
-        super().__init__(tolerance, quick=quick)
+    def __init__(self, tolerance: float, gate: RatioGate = NO_GATE, *, quick: bool = False) -> None:
+        super().__init__(tolerance, gate, quick=quick)
         self._engines = {name: make_engine(name) for name in ("cvxpy", "newton", "precise")}
 
     def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
@@ -200,18 +239,9 @@ class BodyChecker(FeasibilityChecker):
     checked is the guarantee: each point is feasible, and the movement is at most Q times OPT.
     """
 
-    def replay(self, instance: Instance, points: Iterator[Reals]) -> Fault | None:
-        if fault := super().replay(instance, points):
-            return fault
-        ratio, optimum = float(Q(instance.eps, instance.d)), bracket(instance)
-        if self.upward <= ratio * optimum.lower + self.tolerance:
-            return None
-        if optimum.upper is None or self.upward <= ratio * optimum.upper + self.tolerance:
-            bounds = optimum.in_words
-            self.undecided.append(f"the ratio on {instance!r} is open: the optimum is {bounds}")
-            return None
-        moved = f"it moves up by {self.upward:.6g}, and a plan by {optimum.upper:.6g}"
-        return Fault("ratio", f"Theorem 1.1: {moved}; Q is {ratio:.4g}", len(instance) - 1)
+    def _ratios(self, instance: Instance) -> list[tuple[float, str, str]]:
+        theorem = float(Q(instance.eps, instance.d)), "Theorem 1.1", "Q is"
+        return [theorem, *super()._ratios(instance)]
 
     def _check(self, instance: Instance, step: int | None, x: Reals, after: Reals) -> Fault | None:
         if fault := self._outside_orthant(after):

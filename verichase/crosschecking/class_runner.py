@@ -10,7 +10,8 @@ import os
 import pickle
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Set
+from inspect import signature
 from typing import Any
 
 from verichase.core.errors import InputError
@@ -33,18 +34,42 @@ def main() -> None:
 
     for request in map(json.loads, requests):
         try:
-            if request["op"] == "start":
-                given = [request[key] for key in ("weights", "eps", "box") if key in request]
-                chaser, x = build(*given), [0] * request["n"]
+            if request["op"] == "start" and "problem" in request:
+                given = {"problem": request["problem"], "costs": request.get("costs", {})}
+                chaser, answer = build(**_accepted(build, given)), _change(None)
+            elif "args" in request:
+                answer = _change(getattr(chaser, request["op"])(*request["args"]))
+            elif request["op"] == "start":
+                chaser = build(
+                    *(request[key] for key in ("weights", "eps", "box") if key in request)
+                )
+                answer = {"x": [0] * request["n"]}
             elif request["op"] == "body":
-                x = chaser.body([_arguments(row) for row in request["rows"]])
+                answer = {"x": chaser.body([_arguments(row) for row in request["rows"]])}
             else:
-                x = chaser.step(*_arguments(request))
+                answer = {"x": chaser.step(*_arguments(request))}
         except Exception as error:
             below_here = error.__traceback__ and error.__traceback__.tb_next
             traceback.print_exception(type(error), error, below_here)
             sys.exit(1)
-        print(json.dumps({"x": x}, default=_to_json), file=answers)
+        print(json.dumps(answer, default=_to_json), file=answers)
+
+
+def _accepted(build: Callable[..., Any], given: dict[str, Any]) -> dict[str, Any]:
+    """Those of the keywords that the class's constructor takes."""
+    parameters = signature(build).parameters
+    if any(each.kind == each.VAR_KEYWORD for each in parameters.values()):
+        return given
+    return {name: value for name, value in given.items() if name in parameters}
+
+
+def _change(returned: object) -> object:
+    """What an application's update returned, as an answer. None means that nothing changed."""
+    if returned is None:
+        returned = [], []
+    if isinstance(returned, tuple | list) and len(returned) == 2:
+        return {"add": returned[0], "remove": returned[1]}
+    return returned
 
 
 def _arguments(row: dict[str, Any]) -> tuple[str, list[int], list[float]]:
@@ -65,7 +90,9 @@ def _load(location: dict[str, str]) -> Callable[..., Any]:
 
 
 def _to_json(value: object) -> object:
-    """Convert an array or a number of any library. Anything else becomes text, to be refused."""
+    """Convert a set, or any library's array or number. The rest becomes text, to be refused."""
+    if isinstance(value, Set):
+        return sorted(value, key=repr)
     if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
         return listed
     return float(value) if hasattr(value, "__float__") else repr(value)

@@ -20,9 +20,11 @@ _STDERR_BYTES = 2000  # only this much of the end of standard error is kept
 _EXIT_SECONDS = 2.0  # how long a program may take to end by itself
 _POLL_SECONDS = 0.05
 
+CONDITIONS = ("crash", "timeout", "malformed", "flood")
+
 
 class ProtocolError(Exception):
-    """The candidate gave no usable answer. `condition` is crash, timeout, malformed or flood."""
+    """The candidate gave no usable answer. `condition` is one of CONDITIONS."""
 
     def __init__(self, condition: str, message: str) -> None:
         super().__init__(message)

@@ -1,5 +1,6 @@
 """What a crosscheck found, and how that is shown."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,23 +30,44 @@ class Fault(NamedTuple):
     before: Reals | None = None
     candidate: Reals | None = None
     reference: Reals | None = None  # the right point, if there is only one
+    answers: tuple[Any, ...] = ()  # for an application, all of this instance's so far
+
+    def place(self, source: str) -> str:
+        return source if self.step is None else f"step {self.step} of {source}"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Failure:
-    """A wrong or missing answer. Steps and points refer to the last of `instances`."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BaseFailure(ABC):
+    """A wrong or missing answer, in either protocol."""
 
-    condition: str  # such as "eq-3.1"; docs/crosschecking.md lists them
+    condition: str  # such as "eq-3.1"; the manual lists them
     message: str
     source: str  # where it was first seen
-    instances: tuple[Instance, ...]  # two, if the first leaves behind what breaks the second
     step: int | None  # None for the answer to `start`
-    before: Reals | None
-    candidate: Reals | None
-    reference: Reals | None
     stderr: str
     saved: tuple[Path, ...] = ()
     repeat: str | None = None  # a shell command that shows it again
+
+    @abstractmethod
+    def facts(self) -> list[tuple[str, str]]:
+        """Labelled lines for a person to read. What is large is abridged."""
+
+    def __repr__(self) -> str:
+        return f"Failure({self.message!r})"
+
+    def to_json(self) -> dict[str, Any]:
+        names = ("condition", "message", "source", "step", "stderr", "repeat")
+        return {name: getattr(self, name) for name in names} | {"saved": list(map(str, self.saved))}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Failure(BaseFailure):
+    """A wrong or missing point. Steps and points refer to the last of `instances`."""
+
+    instances: tuple[Instance, ...]  # two, if the first leaves behind what breaks the second
+    before: Reals | None
+    candidate: Reals | None
+    reference: Reals | None
 
     @property
     def row(self) -> Row | None:
@@ -54,22 +76,29 @@ class Failure:
         numbers = np.flatnonzero(rows.first == self.step)
         return rows[numbers[0]] if len(numbers) == 1 else None
 
-    def __repr__(self) -> str:
-        return f"Failure({self.message!r})"
+    def facts(self) -> list[tuple[str, str]]:
+        *earlier, last = self.instances
+        facts = [("found on", self.source)]
+        facts += [("earlier", _described(instance)) for instance in earlier]
+        facts.append(("instance", _described(last)))
+        facts.append(("step", "start" if self.step is None else str(self.step)))
+        if self.row:
+            row = repr(self.row)
+            facts.append(("row", row if len(row) <= 300 else f"{row[:297]}..."))
+        shown = _shown_coordinates(self)
+        if len(shown) < last.n:
+            facts.append(("coordinates", f"{shown.tolist()}, of {last.n:,}"))
+        for name, x in _points(self).items():
+            if x is not None:
+                facts.append((name, f"[{', '.join(f'{value:.12g}' for value in x[shown])}]"))
+        return facts
 
     def to_json(self) -> dict[str, Any]:
         row, points = self.row, _points(self)
-        return {
-            "condition": self.condition,
-            "message": self.message,
-            "source": self.source,
+        return super().to_json() | {
             "instances": [instance_json.to_document(i) for i in self.instances],
-            "step": self.step,
             "row": row and row_request(row.kind, row.index, row.coef),
             **{name: None if x is None else x.tolist() for name, x in points.items()},
-            "stderr": self.stderr,
-            "saved": list(map(str, self.saved)),
-            "repeat": self.repeat,
         }
 
 
@@ -118,7 +147,7 @@ class Crosscheck(Result):
     def __rich__(self) -> RenderableType:
         notices = [("notice", notice) for notice in self.notices]
         if self.failure:
-            return _failure_view(self.failure, notices)
+            return failure_view(self.failure, notices)
         what = "violation" if self.any_algorithm else "error"
         sizes = "up to {steps:,} steps, {n:,} coordinates and {entries:,} entries in a row"
         facts = [
@@ -128,7 +157,7 @@ class Crosscheck(Result):
             *(self._ratios() if self.any_algorithm else [("reference", tally(self._solvers))]),
         ]
         if not self.ok:
-            conclusion = f"INCONCLUSIVE: {counted(self._undecided, 'step')} could not be judged"
+            conclusion = f"INCONCLUSIVE: {counted(self._undecided, 'check')} could not be decided"
         elif self.any_algorithm:
             conclusion = "The candidate was feasible at every step."
         else:
@@ -181,27 +210,8 @@ class Crosscheck(Result):
 # Showing a failure
 
 
-def failure_facts(failure: Failure) -> list[tuple[str, str]]:
-    """Labelled lines for a person to read. A large instance or point is abridged."""
-    *earlier, last = failure.instances
-    facts = [("found on", failure.source)]
-    facts += [("earlier", _described(instance)) for instance in earlier]
-    facts.append(("instance", _described(last)))
-    facts.append(("step", "start" if failure.step is None else str(failure.step)))
-    if failure.row:
-        row = repr(failure.row)
-        facts.append(("row", row if len(row) <= 300 else f"{row[:297]}..."))
-    shown = _shown_coordinates(failure)
-    if len(shown) < last.n:
-        facts.append(("coordinates", f"{shown.tolist()}, of {last.n:,}"))
-    for name, x in _points(failure).items():
-        if x is not None:
-            facts.append((name, f"[{', '.join(f'{value:.12g}' for value in x[shown])}]"))
-    return facts
-
-
-def _failure_view(failure: Failure, notices: list[tuple[str, str]]) -> RenderableType:
-    facts = [*failure_facts(failure), *(("saved", str(path)) for path in failure.saved), *notices]
+def failure_view(failure: BaseFailure, notices: list[tuple[str, str]]) -> RenderableType:
+    facts = [*failure.facts(), *(("saved", str(path)) for path in failure.saved), *notices]
     parts: list[RenderableType] = [text(f"FAILED: {failure.message}", STYLES["fails"])]
     parts += ["", table((), facts)]
     if failure.stderr:

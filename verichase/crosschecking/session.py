@@ -1,14 +1,9 @@
 """`crosscheck`: send the candidate each instance, and shrink the first that it gets wrong."""
 
-import hashlib
 import os
-import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import replace
-from itertools import count
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -19,15 +14,32 @@ from verichase.core.errors import InputError
 from verichase.core.instance import Instance
 from verichase.core.progress import Progress, silent
 from verichase.crosschecking.candidate import TIMEOUT, Candidate, Connection, Implementation
-from verichase.crosschecking.checks import TOLERANCE, BodyChecker, FeasibilityChecker, StepChecker
-from verichase.crosschecking.result import Crosscheck, Failure, Fault, Movement, failure_facts
-from verichase.crosschecking.shrinking import FailingInput, Shrinker, draft_of, trailing_output
+from verichase.crosschecking.checks import (
+    TOLERANCE,
+    BodyChecker,
+    FeasibilityChecker,
+    RatioGate,
+    StepChecker,
+)
+from verichase.crosschecking.result import Crosscheck, Failure, Fault, Movement
+from verichase.crosschecking.saving import Saving
+from verichase.crosschecking.shrinking import (
+    FailingInput,
+    Rows,
+    RowShrinker,
+    draft_of,
+    trailing_output,
+)
 from verichase.crosschecking.suite import Case, Restrictions, Suite, users_cases
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import TIME_LIMIT, checked_time_limit
 from verichase.formats import instance_json
 from verichase.formats import trace as traces
-from verichase.formats.files import PathName, write_atomically
+from verichase.formats.files import PathName
+from verichase.formats.table import Columns
+
+if TYPE_CHECKING:  # the applications are slow to import
+    from verichase.crosschecking.applications.result import ApplicationCrosscheck
 
 EXAMPLES = 300
 
@@ -36,7 +48,15 @@ def crosscheck(
     candidate: Implementation | None = None,
     *,
     trace: PathName | None = None,
-    instances: Iterable[Instance | PathName] | Instance | PathName | None = None,
+    instances: Iterable[Any] | Instance | PathName | None = None,
+    application: str | None = None,
+    approximation: float | None = None,
+    max_ratio: float | None = None,
+    beta: float | None = None,
+    limit: int | None = None,
+    window: int | None = None,
+    format: str | None = None,
+    columns: Columns = None,
     unit_weights: bool = False,
     any_algorithm: bool = False,
     bodies: bool = False,
@@ -48,8 +68,8 @@ def crosscheck(
     time_limit: float = TIME_LIMIT,
     save_to: PathName | None = None,
     progress: Progress = silent,
-) -> Crosscheck:
-    """Judge another implementation of the algorithm of Section 3.
+) -> "Crosscheck | ApplicationCrosscheck":
+    """Judge another implementation of the algorithm of Section 3, or of an application.
 
     Parameters
     ----------
@@ -60,6 +80,17 @@ def crosscheck(
         A recorded run to judge, in place of a candidate.
     instances, unit_weights
         Instances or files to use, in place of the vectors and `examples` random instances.
+    application
+        "set-cover", "matching", "weighted-matching", "load-balancing" or "spanning-tree". A class
+        then has `insert` and `delete`, which return what they add to the solution and remove.
+        An instance is anything that the application reads: a file, updates or a graph.
+    approximation
+        With `application`, fail if a value is shown to be worse than optimal by over this factor.
+    max_ratio
+        Fail if the recourse, or the movement, is shown to pass this multiple of the offline
+        optimum. It needs `application`, `any_algorithm` or `bodies`.
+    beta, limit, window, format, columns
+        As for the application's own function.
     any_algorithm, time_limit
         Check only feasibility, and compare ratios. Each offline optimum gets `time_limit` seconds.
     bodies
@@ -67,8 +98,9 @@ def crosscheck(
         takes a list of `(op, index, coef)`.
     only
         Restrictions on the input: any of "unit-weights", "zero-one" and "no-zero-rows".
+        For an application they are "unit-weights", "numeric-ids" and "two-choices".
     tolerance
-        The largest coefᵢ · |difference| that is accepted.
+        The largest coefᵢ · |difference| that is accepted. For an application it is relative.
     timeout
         Seconds for each answer.
     save_to
@@ -77,30 +109,62 @@ def crosscheck(
     tolerance = float(validation.number(tolerance, "the tolerance"))
     timeout = float(validation.number(timeout, "the timeout"))
     examples, seed = validation.whole(examples, "examples"), validation.whole(seed, "the seed")
+    if max_ratio is not None:
+        max_ratio = float(validation.number(max_ratio, "--max-ratio"))
+    gate = RatioGate(max_ratio, checked_time_limit(time_limit))
+    only = only.replace(",", " ").split() if isinstance(only, str) else list(only)
     if (candidate is None) == (trace is None):
         raise InputError("give exactly one of a command (after --), --python and --trace")
     if trace is not None and instances is not None:
         raise InputError("a trace has its own rows, so it takes no --instance")
-    if unit_weights and instances is None:
-        raise InputError("--unit-weights applies only to --instance")
-
-    restrictions = Restrictions.named(only)
-    if trace is not None and (bodies or restrictions.names):
+    if trace is not None and (bodies or only):
         raise InputError("a trace has its own rows, so it takes neither --bodies nor --only")
+    reading = {"limit": limit, "window": window, "format": format, "columns": columns}
+    _refuse({"unit-weights": unit_weights or None, **reading}, "--instance", instances is None)
+    own = {"approximation": approximation, "beta": beta}
+    _refuse(own | reading, "--application", application is None)
 
-    suite = Suite(examples, seed, any_algorithm or bodies, bodies, restrictions, progress)
-    session = _Session(suite, tolerance, checked_time_limit(time_limit), save_to)
     # The options that a command needs in order to repeat a failure.
+    options = {"application": application, **own, "max-ratio": max_ratio}
+    options["only"] = ",".join(only) or None
+    options["tolerance"] = tolerance if tolerance != TOLERANCE else None
+    options["timeout"] = timeout if timeout != TIMEOUT else None
     flags = ["--bodies"] if bodies else ["--any-algorithm"] if any_algorithm else []
-    flags += ["--only", ",".join(restrictions.names)] if restrictions.names else []
-    flags += ["--tolerance", repr(tolerance)] if tolerance != TOLERANCE else []
-    flags += ["--timeout", repr(timeout)] if timeout != TIMEOUT else []
-    if trace is not None:
-        return session.result(session.check_trace(trace, flags))
+    for name, value in options.items():
+        flags += [] if value is None else [f"--{name}", str(value)]
+    saving = Saving(save_to, flags)
+    tested = None if candidate is None else Candidate.of(candidate, timeout, bodies)
 
-    tested = Candidate.of(candidate, timeout, bodies)
+    if application is not None:
+        from verichase.crosschecking.applications.checks import Standards
+        from verichase.crosschecking.applications.session import StreamSession
+
+        if any_algorithm or bodies:
+            raise InputError("--application takes neither --any-algorithm nor --bodies")
+        standards = Standards.checked(application, approximation, beta, tolerance, gate)
+        streams = StreamSession(standards, only, saving, progress)
+        if tested is None:
+            return streams.check_trace(cast(PathName, trace))
+        if instances is None:
+            return streams.check_suite(tested, examples, seed)
+        return streams.check_instances(tested, instances, unit_weights, reading)
+
+    modes = "--any-algorithm, --bodies and --application"
+    _refuse({"max-ratio": max_ratio}, modes, not (any_algorithm or bodies))
+    restrictions = Restrictions.named(only)
+    suite = Suite(examples, seed, any_algorithm or bodies, bodies, restrictions, progress)
+    session = _Session(suite, tolerance, gate, saving)
+    if tested is None:
+        return session.result(session.check_trace(cast(PathName, trace)))
     cases = None if instances is None else users_cases(instances, unit_weights, suite)
-    return session.result(session.check_candidate(tested, cases, flags))
+    return session.result(session.check_candidate(tested, cases))
+
+
+def _refuse(options: Mapping[str, object], needed: str, is_missing: bool) -> None:
+    """Raise an error if one of the options is given without the one that it needs."""
+    for name, value in options.items():
+        if is_missing and value is not None:
+            raise InputError(f"--{name} applies only to {needed}")
 
 
 def assert_agrees(candidate: Implementation | None = None, **options: Any) -> None:
@@ -108,7 +172,7 @@ def assert_agrees(candidate: Implementation | None = None, **options: Any) -> No
     __tracebackhide__ = True
     result = crosscheck(candidate, **options)
     if failure := result.failure:
-        facts = [f"{label}: {fact}" for label, fact in failure_facts(failure)]
+        facts = [f"{label}: {fact}" for label, fact in failure.facts()]
         facts += [f"repeat: {failure.repeat}"] if failure.repeat else []
         raise AssertionError("\n".join([failure.message, *facts, *result.notices, failure.stderr]))
     if not result.ok:
@@ -118,30 +182,25 @@ def assert_agrees(candidate: Implementation | None = None, **options: Any) -> No
 class _Session:
     """One call of `crosscheck`: its settings, and what has been checked so far."""
 
-    def __init__(
-        self, suite: Suite, tolerance: float, time_limit: float, save_to: PathName | None
-    ) -> None:
-        self.suite, self.time_limit, self.save_to = suite, time_limit, save_to
+    def __init__(self, suite: Suite, tolerance: float, gate: RatioGate, saving: Saving) -> None:
+        self.suite, self.saving = suite, saving
         row_checker = FeasibilityChecker if suite.any_algorithm else StepChecker
-        self.checker = BodyChecker(tolerance) if suite.bodies else row_checker(tolerance)
+        self.checker = (BodyChecker if suite.bodies else row_checker)(tolerance, gate)
         self.checked: list[Instance] = []
         self.movements: list[Movement] = []
         self.notices: list[str] = []
 
-    def check_trace(self, path: PathName, flags: list[str]) -> Failure | None:
+    def check_trace(self, path: PathName) -> Failure | None:
         """A recording cannot be asked anything new, so a failure is cut short but not shrunk."""
         recordings = traces.load(path, self.notices)
         for k, recording in enumerate(recordings):
             source = os.fspath(path) + (f", instance {k}" if len(recordings) > 1 else "")
             if fault := self._check(Case(source, recording.instance), recording.points()):
                 seen = FailingInput.cut([draft_of(recording.instance, bodies=False)], fault)
-                failure = self._failure(seen, _place(fault, source))
-                return _with_command(failure, [*flags, "--trace", os.fspath(path)])
+                return self.saving.of_trace(self._failure(seen, fault.place(source)), path)
         return None
 
-    def check_candidate(
-        self, candidate: Candidate, cases: list[Case] | None, flags: list[str]
-    ) -> Failure | None:
+    def check_candidate(self, candidate: Candidate, cases: list[Case] | None) -> Failure | None:
         """Send one process these cases, or else the suite's, and shrink the first it gets wrong."""
         with closing(Connection(candidate)) as connection:
             for case in cases or self.suite.cases(connection):
@@ -150,26 +209,21 @@ class _Session:
             else:
                 if not self.checked:
                     raise InputError("there is no instance to ask, so nothing would be checked")
-                fault = trailing_output(connection, len(case.instance))
+                fault = trailing_output(connection)
         if fault is None:
             return None
 
-        draft = draft_of(case.instance, bodies=candidate.bodies)
-        seen = FailingInput.cut([draft], fault, connection.stderr)
-        source = _place(fault, case.source)
-        shrinker = Shrinker(candidate, self.checker, self.suite)
-        reproduced = shrinker.reproduce(seen, self.checked)
-        if reproduced is None:
-            self.notices.append(
-                "a new process did not fail on this instance, so the fault depends on a longer "
-                "history, on time or on chance; run the same command again to look for it"
-            )
-            return self._failure(seen, source)
-        failure = self._failure(shrinker.shrink(reproduced), source)
-        if not (failure.saved and candidate.cli_words):
-            return failure
-        files = (word for path in failure.saved for word in ("--instance", str(path)))
-        return _with_command(failure, [*flags, *files, *candidate.cli_words])
+        # State is most likely left by the latest instance, the latest of this size, or the first.
+        *earlier, last = self.checked
+        alike = [each for each in earlier if each.n == last.n]
+        suspects = dict.fromkeys([*earlier[-1:], *alike[-1:], *earlier[:1]])
+        histories = [[draft_of(each, bodies=candidate.bodies)] for each in suspects]
+        seen = FailingInput.cut([draft_of(last, bodies=candidate.bodies)], fault, connection.stderr)
+        shrinker = RowShrinker(candidate, self.checker, self.suite)
+        shrunk = shrinker.counterexample(seen, histories, self.notices)
+        source = fault.place(case.described((shrunk or seen).fault.message))
+        failure = self._failure(shrunk or seen, source)
+        return self.saving.of_candidate(failure, candidate) if shrunk else failure
 
     def _check(self, case: Case, points: Iterator[Reals]) -> Fault | None:
         instance = case.instance
@@ -177,12 +231,13 @@ class _Session:
         self.notices += instance.notices
         self.checker.quick = case.quick
         fault = self.checker.replay(instance, self._with_progress(points, len(instance)))
-        if self.suite.any_algorithm and not fault:
-            run = chase(instance, engine="newton")
-            optimum = Analysis(run, self.time_limit, case.plan).optimum
-            self.notices += filter(None, [optimum.notice])
-            self.movements.append(Movement(self.checker.upward, run.upward, optimum.lower))
-        return fault
+        if fault or not self.suite.any_algorithm:
+            return fault
+        run = chase(instance, engine="newton")
+        optimum = Analysis(run, self.checker.gate.time_limit, case.plan).optimum
+        self.notices += filter(None, [optimum.notice])
+        self.movements.append(Movement(self.checker.upward, run.upward, optimum.lower))
+        return self.checker.too_far(instance, optimum)
 
     def _with_progress(self, points: Iterator[Reals], steps: int) -> Iterator[Reals]:
         for done, x in enumerate(points):
@@ -190,20 +245,13 @@ class _Session:
                 self.suite.progress("comparing", done, steps)
             yield x
 
-    def _failure(self, failing: FailingInput, source: str) -> Failure:
+    def _failure(self, failing: FailingInput[Rows], source: str) -> Failure:
         """The report of a failing input, whose instances are saved if the user asked for that."""
         drafts, fault, stderr = failing
-        if len(drafts) > 1:
-            cause = "state is left over after start (a new process answers rightly)"
-            fault = fault._replace(condition="start", message=f"{cause}: {fault.message}")
         instances = tuple(draft.instance() for draft in drafts)
-        saved: tuple[Path, ...] = ()
-        if self.save_to is not None:
-            try:
-                saved = tuple(_save(instance, Path(self.save_to)) for instance in instances)
-            except (InputError, OSError) as error:  # the verdict stands without the files
-                self.notices.append(f"the counterexample was not saved: {error}")
-        facts = fault._asdict()
+        texts = ("".join(instance_json.text(instance)) + "\n" for instance in instances)
+        saved, facts = self.saving.save(texts, ".json", self.notices), fault._asdict()
+        del facts["answers"]
         return Failure(**facts, source=source, instances=instances, stderr=stderr, saved=saved)
 
     def result(self, failure: Failure | None) -> Crosscheck:
@@ -226,22 +274,3 @@ class _Session:
             _undecided=len(checker.undecided),
             _movements=() if failure else tuple(self.movements),
         )
-
-
-def _place(fault: Fault, source: str) -> str:
-    return source if fault.step is None else f"step {fault.step} of {source}"
-
-
-def _with_command(failure: Failure, arguments: list[str]) -> Failure:
-    return replace(failure, repeat=shlex.join(["verichase", "crosscheck", *arguments]))
-
-
-def _save(instance: Instance, folder: Path) -> Path:
-    """Save the instance under a name made from its hash. No other file is ever replaced."""
-    text = "".join(instance_json.text(instance)) + "\n"
-    stem = f"crosscheck-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
-    paths = (folder / f"{stem}{f'-{k}' if k else ''}.json" for k in count())
-    path = next(p for p in paths if not p.exists() or p.read_bytes() == text.encode())
-    folder.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, [text])
-    return path

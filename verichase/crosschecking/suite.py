@@ -40,6 +40,20 @@ _BREAKS: dict[str, Callable[[Instance], Booleans]] = {
     "no-zero-rows": lambda instance: instance.rows.kind == Kind.ZERO,
 }
 
+# A vector fails for many mistakes besides the one that it was written to catch. That one is named
+# only for these vectors, and only if the message of the failure has these words, which confirm it.
+_CONFIRMED_BY = {
+    "cover-level": "(3.1)",
+    "pack-level": "(3.3)",
+    "satisfied-rows": "the row is satisfied",
+    "pack-slack": "the row is satisfied (p",
+    "barely-uncovered": "the row is violated (c",
+    "barely-overpacked": "the row is violated (p",
+    "outside-the-row": "is not in the row",
+    "zero-row": "a zero row leaves",
+    "restart": "state is left over",
+}
+
 
 @dataclass(frozen=True)
 class Restrictions:
@@ -48,9 +62,7 @@ class Restrictions:
     names: tuple[str, ...]  # in the order of _BREAKS
 
     @classmethod
-    def named(cls, only: str | Iterable[str]) -> "Restrictions":
-        """The restrictions with these names, which one string may list with commas."""
-        names = only.replace(",", " ").split() if isinstance(only, str) else list(only)
+    def named(cls, names: list[str]) -> "Restrictions":
         for name in names:
             if name not in _BREAKS:
                 raise errors.unknown("restriction", name, _BREAKS)
@@ -82,6 +94,14 @@ class Case(NamedTuple):
     quick: bool = False  # whether it is too large for cvxpy, so that the closed form serves
     points: Iterator[Reals] | None = None  # the answers, if they were given during a game
     plan: Plan | None = None  # the adversary's own offline plan, which helps to find the optimum
+    vector: vectors.Vector | None = None
+
+    def described(self, message: str) -> str:
+        """The source, for the report of a failure with this message."""
+        words = _CONFIRMED_BY.get(self.vector.name) if self.vector else None
+        if self.vector and words and words in message:
+            return f"{self.source} (written to catch {self.vector.catches})"
+        return self.source
 
 
 @dataclass(frozen=True)
@@ -123,7 +143,7 @@ class Suite:
             instance, coef = vector.recording.instance, vector.recording.instance.rows.coef
             moderate = ((coef >= 1 / _MODERATE) & (coef <= _MODERATE)).all()
             if (self._extreme or moderate) and not self.restrictions.broken_by(instance):
-                yield Case(f"vector {vector.name} (written to catch {vector.catches})", instance)
+                yield Case(f"vector {vector.name}", instance, vector=vector)
 
     def _random(self) -> list[Instance]:
         from hypothesis.strategies import integers, one_of
