@@ -256,6 +256,36 @@ class HoldsSixtyFourNeighbours(Kruskal):
                 yield edge
 
 
+class LimitsTheLeftDegree(GreedyMatching):
+    side = 0
+
+    def vertices(self, *edge):
+        degree = sum(other[self.side] == edge[self.side] for other in self.live)
+        return super().vertices(*edge) if degree < 128 else []
+
+
+class LimitsTheRightDegree(LimitsTheLeftDegree):
+    side = 1
+
+
+class HoldsSixtyFourEdges(GreedyMatching):
+    def vertices(self, u, v):
+        return super().vertices(u, v) if len(self.solution) < 64 else []
+
+
+class MissesLongCycles(Kruskal):
+    def insert(self, u, v, cost):
+        reached, steps = {u}, 0
+        while v not in reached and (
+            new := {w for e in self.solution if reached & {*e} for w in e} - reached
+        ):
+            reached, steps = reached | new, steps + 1
+        if v in reached and steps > 32:
+            self.solution.add((u, v))
+            return {"add": [(u, v)], "remove": []}
+        return super().insert(u, v, cost)
+
+
 class ForgetsAfterManyUpdates(GreedySchedule):
     def solve(self):
         return list(super().solve())[self.clock % 10_000 == 0 :]

@@ -77,7 +77,7 @@ def test_a_right_candidate_passes(build):
         (d.AnswersWithWeights, "malformed", 1),
         (d.MixesTheSides, "approximation", 4),
         (d.IgnoresCosts, "approximation", 1),
-        (d.SinglePrecision, "approximation", 3),
+        (d.SinglePrecision, "approximation", 4),
         (d.ComparesWithEpsilon, "approximation", 1),
         (d.WrapsAt32Bits, "approximation", 2),
         *(
@@ -100,18 +100,21 @@ def test_a_fault_is_shrunk_and_repeats(build, condition, updates):
 
 
 @pytest.mark.parametrize(
-    "build",
+    ("build", "source"),
     [
-        d.CountsMembersInAByte,
-        d.HoldsSixtyFourNeighbours,
-        d.ForgetsAfterManyUpdates,
-        d.RunsOutOfSlots,
+        (d.CountsMembersInAByte, "the hub"),
+        (d.HoldsSixtyFourNeighbours, "the hub"),
+        (d.LimitsTheLeftDegree, "the hub"),
+        (d.LimitsTheRightDegree, "the other hub"),
+        (d.HoldsSixtyFourEdges, "sparse"),
+        (d.MissesLongCycles, "ring"),
+        (d.RunsOutOfSlots, "4,200 updates"),
+        pytest.param(d.ForgetsAfterManyUpdates, "10,800 updates", marks=pytest.mark.slow),
     ],
 )
-@pytest.mark.slow
-def test_the_default_streams_reach_a_fault_that_needs_size(build):
-    large = (recipe for recipe in suite.recipes(300, seed=0) if recipe.stride > 1)
-    assert any(ruling.fault for recipe in large for _, ruling in played(build, recipe))
+def test_the_default_streams_reach_a_fault_that_needs_size(build, source):
+    (recipe,) = (recipe for recipe in suite.recipes(300, seed=0) if source in recipe.source)
+    assert any(ruling.fault for _, ruling in played(build, recipe))
 
 
 def test_a_hang_is_a_failure():

@@ -7,7 +7,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from verichase.applications.base.application import build
-from verichase.applications.base.running import _read, validate_updates
+from verichase.applications.base.running import _read, prepare
 from verichase.core import validation
 from verichase.core.errors import InputError, located, quoted, unknown
 from verichase.crosschecking.applications.judged import Answer
@@ -48,10 +48,9 @@ def load(problem: str, source: Any, reading: Mapping[str, Any], notices: list[st
     """
     application, columns = APPLICATIONS[problem], {"columns": reading.get("columns")}
     script = _read(application, source, reading.get("format"), notices, columns)
-    with located(os.fspath(source)) if isinstance(source, str | os.PathLike) else nullcontext():
-        trial = build(application.problem, options=script.options)
-        limit, window = reading.get("limit"), reading.get("window")
-        updates = validate_updates(application, script, trial, limit, window)
+    file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+    _, updates = prepare(application, script, {}, reading.get("limit"), reading.get("window"), file)
+    with located(file) if file else nullcontext():
         costs = {}
         if is_graph(problem):
             graph = build(application.problem, options=script.options)

@@ -80,7 +80,7 @@ class Recipe:
     options: int  # how many sets, machines, or vertices on a side
     numbers: str = "small"
     ids: str = "plain"  # or "numeric", which gives both kinds of id the same names, or "odd"
-    shape: str = "uniform"  # or "hub", where most items meet, or "chain"
+    shape: str = "uniform"  # or "ring", or "hub" or "other hub", where most items meet
     attack: float = 0.0  # the share of updates that are aimed at the solution
     repeat: float = 0.1  # the chance to undo an update that cost the candidate much
     fresh: bool = False  # whether elements and jobs always get new names
@@ -100,7 +100,7 @@ def recipes(examples: int, seed: int) -> Iterator[Recipe]:
             options=random.randint(2, 5),
             numbers=random.choice(list(_NUMBERS)),
             ids=random.choice(["plain", "numeric", "odd"]),
-            shape=random.choice(["uniform", "uniform", "hub", "chain"]),
+            shape=random.choice(["uniform", "uniform", "hub", "ring"]),
             attack=random.choice([0, 0.5]),
         )
     if not examples:
@@ -110,11 +110,16 @@ def recipes(examples: int, seed: int) -> Iterator[Recipe]:
     # Where a few updates are undone and redone, an offline solution seldom needs to change.
     source = "the stream that repeats costly updates"
     yield Recipe(source, 2 * steps, 30, 20, "tied", attack=0.3, repeat=0.98, compared=True)
-    large = (("hub", n, n + 4), ("uniform", n, 3 + round(n**0.5)), ("chain", n // 4, n // 4 + 1))
-    for shape, items, options in large:
-        source = f"the large stream of {items:,} items ({shape})"
+    for name, shape, items, options in (
+        ("hub", "hub", n, n + 4),
+        ("other hub", "other hub", n, n + 4),
+        ("dense stream", "uniform", n, 3 + round(n**0.5)),
+        ("sparse stream", "uniform", n, n),
+        ("ring", "ring", n // 4, max(n // 4 - 4, 3)),
+    ):
+        source, stride = f"the {name} of {items:,} items", max(items // 10, 2)
         yield Recipe(
-            source, 3 * items, items, options, "spread", "numeric", shape, 0.3, stride=items // 10
+            source, 3 * items, items, options, "spread", "numeric", shape, 0.3, stride=stride
         )
     for steps, fresh in ((36 * n, False), (14 * n, True)):
         source = f"the adaptive stream of {steps:,} updates"
@@ -141,7 +146,6 @@ class Generator:
         self._firsts = names(first, options if is_graph(problem) else items)
         self._seconds = names(second, options)
         self._count = 0  # of the insertions that were drawn
-        self._hub_side = random.randrange(2)
         costs = {id: self._number() for id in self._seconds} if problem == COVER else {}
         self.header = Stream(problem, costs, [])
 
@@ -189,14 +193,13 @@ class Generator:
         """An attack joins two edges of the solution, and has the best of three numbers."""
         random, shape, size = self._random, self._recipe.shape, len(self._firsts)
         ends = [random.randrange(size), random.randrange(size)]
-        if shape == "hub":
-            ends = [self._count % size] * 2
-            ends[(self._hub_side + (random.random() < 0.03)) % 2] = int(random.random() < 0.03)
-        elif shape == "chain" and random.random() < 0.9:
-            k = random.randrange(
-                size - 1 if self._problem == TREE else min(size - 1, size // 2 + 1)
-            )
-            ends = [k + 1, k] if self._problem == TREE or random.random() < 0.5 else [k, k]
+        if shape in ("hub", "other hub"):  # for a matching, on the left or on the right
+            ends = [int(random.random() < 0.03), self._count % size][:: 1 if shape == "hub" else -1]
+        elif shape == "ring" and random.random() > 2 / size**2:  # a small ring has chords
+            k = self._count
+            length = size if self._problem == TREE else size // 2 + 1
+            ends = [k, k + 1] if self._problem == TREE else [k // 2, (k + 1) // 2]
+            ends = [end % length for end in ends]
         u, v = self._firsts[ends[0]], self._seconds[ends[1]]
         if attacks and shape == "uniform" and (solution := sorted(view.solution)):
             u, v = random.choice([u, random.choice(solution)[0]]), random.choice(solution)[1]
@@ -210,11 +213,10 @@ class Generator:
         """An attack is an element that no chosen set covers, or a job for the fullest machines."""
         random, shape, pool = self._random, self._recipe.shape, self._seconds
         count = 2 if self._two else random.choice([1, 2, 2, 2, 3, 3, 4])
-        if shape != "chain" and not self._two and random.random() < 0.02:
+        if shape != "ring" and not self._two and random.random() < 0.02:
             count = len(pool)
-        if shape == "chain":
-            k = random.randrange(len(pool) - 1)
-            pool = pool[k : k + 2]
+        if shape == "ring":
+            pool = [pool[k % len(pool)] for k in (self._count, self._count + 1)]
         elif attacks and self._problem == COVER:
             unchosen = [id for id in pool if id not in view.solution]
             pool = unchosen if len(unchosen) > self._two else pool
@@ -222,7 +224,7 @@ class Generator:
             loads = self._loads(view)
             pool = sorted(pool, key=lambda id: -loads[id])[:count]
         ids = random.sample(pool, min(count, len(pool)))
-        if shape == "hub" and self._seconds[0] not in ids and random.random() < 0.97:
+        if shape in ("hub", "other hub") and self._seconds[0] not in ids and random.random() < 0.97:
             ids[random.randrange(len(ids))] = self._seconds[0]
         name = self._firsts[self._count % len(self._firsts)]
         return name, ids if self._problem == COVER else {id: self._number() for id in ids}
