@@ -373,11 +373,15 @@ class ShortIndices(Bisection):
 
 
 class FixedBuffer(Bisection):
-    kind = "cover"
+    kind, size = "cover", 4096
 
     def step(self, op, index, coef):
-        most = 4096 if op == self.kind else None
+        most = self.size if op == self.kind else None
         return super().step(op, index[:most], coef[:most])
+
+
+class SmallBuffer(FixedBuffer):
+    size = 100
 
 
 class FixedPackingBuffer(FixedBuffer):

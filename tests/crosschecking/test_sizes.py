@@ -125,6 +125,6 @@ def test_max_ratio_is_a_gate_for_any_algorithm(ratio, time_limit, code, tmp_path
 
 @pytest.mark.slow
 def test_a_fault_of_long_rows_shrinks_to_the_shortest_that_shows_it():
-    long_rows = next(suite.large_instances(1, seed=0))[1]
-    (instance,) = crosscheck(candidates.FixedZeroBuffer, instances=long_rows).failure.instances
-    assert instance.n == 4097
+    long_row = Instance([cover([1 + k / 1000 for k in range(500)])])
+    (instance,) = crosscheck(candidates.SmallBuffer, instances=long_row).failure.instances
+    assert instance.n == 101 and set(instance.rows.coef) == {1}
