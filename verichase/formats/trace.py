@@ -107,14 +107,14 @@ def load(path: PathName, notices: list[str]) -> list[Recording]:
             raise InputError("the file is empty")
         for number, line in filled:
             with located(f"line {number}"):
-                request = _parse(line)
+                request = parse_line(line)
                 if number == filled[0][0]:
                     json_text.require_format(request, FORMAT)
                 builder.add(request)
         return builder.recordings()
 
 
-def _parse(line: str) -> object:
+def parse_line(line: str) -> object:
     try:  # files that were joined end to end have a byte-order mark where each begins
         return json_text.parse(line.lstrip("\ufeff"))
     except InputError as error:

@@ -92,12 +92,12 @@ def _updated(
 ) -> tuple[UpdateLoop, Script]:
     """Read the source, and make all its updates."""
     progress("reading", 0, 1)
-    if isinstance(options.get("columns"), Iterator):  # it is read more than once
-        options["columns"] = list(options["columns"])
+    if "columns" in options:
+        options["columns"] = rereadable(options["columns"])
     reading = {name: options.get(name) for name in _READING}
     format, limit, window = (options.pop(name, None) for name in ("format", "limit", "window"))
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    script = _read(application, source, format, notices, options)
+    script = read_source(application, source, format, notices, options)
 
     loop, updates = prepare(application, script, options, limit, window, file)
     loop.reading = reading
@@ -126,18 +126,7 @@ def chased_again(
     return _updated(application, file, taken, [], progress)[0].chase_so_far().instance
 
 
-def read_updates(
-    application: Application, file: PathName, *, limit: int | None = None, window: int | None = None
-) -> Script:
-    """The updates that `run` would make on this file, once each is known to be possible."""
-    script = _read(application, file, None, [], {})
-    problem = build(application.problem, options=script.options)
-    with located(os.fspath(file)):
-        script = replace(script, updates=_limited(application, script, problem, limit))
-        return Script(validate_updates(application, script, problem, window), script.options)
-
-
-def _read(
+def read_source(
     application: Application,
     source: PathName | Iterable[Any],
     format: str | None,

@@ -13,6 +13,7 @@ import numpy as np
 from verichase.applications import Change
 from verichase.applications.base.application import build, checked_settings
 from verichase.applications.base.follower import Lead
+from verichase.applications.base.judging import items_of
 from verichase.core.highs import LinearProgram
 from verichase.crosschecking.applications.judged import JudgedRun
 from verichase.crosschecking.applications.stream import (
@@ -59,8 +60,7 @@ class Optima:
 
     def items(self, coordinates: Set[int]) -> list[Item]:
         """A solution in the user's ids."""
-        spelled = self.problem.spelled(coordinates)
-        return list(spelled.items() if isinstance(spelled, Mapping) else spelled)
+        return items_of(self.problem.spelled(coordinates))
 
     def coordinates(self, items: Iterable[Item]) -> frozenset[int]:
         latest = {self.items({k})[0]: k for k in range(self.problem.dimension)}

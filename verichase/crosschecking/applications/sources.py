@@ -7,7 +7,8 @@ from math import inf
 from typing import Any, NamedTuple
 
 from verichase.applications.base.application import build
-from verichase.applications.base.running import _read, prepare
+from verichase.applications.base.problem import rereadable
+from verichase.applications.base.running import prepare, read_source
 from verichase.core import validation
 from verichase.core.errors import InputError, located, quoted, unknown
 from verichase.crosschecking.applications.judged import Answer
@@ -26,7 +27,7 @@ from verichase.crosschecking.applications.stream import (
 from verichase.formats import json_text
 from verichase.formats.files import PathName, read_text
 from verichase.formats.frames import is_data_object
-from verichase.formats.trace import FORMAT, _parse
+from verichase.formats.trace import FORMAT, parse_line
 from verichase.formats.updates import Update
 
 
@@ -46,8 +47,8 @@ def load(problem: str, source: Any, reading: Mapping[str, Any], notices: list[st
 
     `reading` has any of the options limit, window, format and columns.
     """
-    application, columns = APPLICATIONS[problem], {"columns": reading.get("columns")}
-    script = _read(application, source, reading.get("format"), notices, columns)
+    application, columns = APPLICATIONS[problem], {"columns": rereadable(reading.get("columns"))}
+    script = read_source(application, source, reading.get("format"), notices, columns)
     file = os.fspath(source) if isinstance(source, str | os.PathLike) else None
     _, updates = prepare(application, script, {}, reading.get("limit"), reading.get("window"), file)
     with located(file) if file else nullcontext():
@@ -155,7 +156,7 @@ def load_trace(problem: str, path: PathName, notices: list[str]) -> list[Recordi
         for number, line in enumerate(read_text(path, notices).split("\n"), start=1):
             if line.strip():
                 with located(f"line {number}"):
-                    builder.add(_parse(line.strip()))
+                    builder.add(parse_line(line.strip()))
         builder.require_answered()
         if not any(recording.stream.updates for recording in builder.recordings):
             raise InputError("the trace has no update, so nothing would be checked")
