@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from unittest.mock import patch
 
@@ -20,6 +22,8 @@ ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("VERICHASE_DATA", ROOT.parent / "shared" / "data"))
 
 DEEP = os.environ.get("VERICHASE_PROFILE") == "deep"
+
+needs_numba = pytest.mark.skipif(not find_spec("numba"), reason="Numba is not installed")
 
 
 def examples(quick):
@@ -41,7 +45,8 @@ def load_profile():
 
 def price(seconds):
     """Within this, hot loops are compiled once they have taken so long: 0 is at once."""
-    return patch.multiple(compiled, _SECONDS_TO_LOAD=seconds, _interpreted_seconds=0.0)
+    fresh = {"_interpreted_seconds": 0.0, "_numba_is_broken": False}
+    return patch.multiple(compiled, _SECONDS_TO_LOAD=seconds, **fresh)
 
 
 def small_up_to(loops):
@@ -56,11 +61,19 @@ def public_file(name):
     return DATA / name
 
 
+_PROGRESS_LINE = re.compile(r"(?m)^verichase: .*\d:\d\d:\d\d (left|so far)\n")
+
+
 @dataclass
 class Outcome:
+    """How a command ended. `err` omits the lines of progress, which come on a busy machine."""
+
     code: int
     out: str
     err: str
+
+    def __post_init__(self):
+        self.err = _PROGRESS_LINE.sub("", self.err)
 
     @property
     def json(self):

@@ -2,9 +2,11 @@
 
 import math
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
+from types import FunctionType
 from unittest.mock import patch
 
 import numpy as np
@@ -12,7 +14,7 @@ import pytest
 from hypothesis import given
 
 from proofs_check import mutants
-from tests.support import price, small_up_to
+from tests.support import needs_numba, price, small_up_to
 from verichase import (
     Instance,
     Variant,
@@ -87,6 +89,7 @@ print(loop.total(numpy.ones(1)), len(_compiled(loop.total.__wrapped__).stats.cac
 """
 
 
+@needs_numba
 def test_compiled_code_is_cached_until_any_of_its_source_changes(tmp_path):
     (tmp_path / "loop.py").write_text(LOOP)
     (tmp_path / "helper.py").write_text("def term(x): return 2 * x")
@@ -96,6 +99,7 @@ def test_compiled_code_is_cached_until_any_of_its_source_changes(tmp_path):
     assert python(RUN, tmp_path) == ["30.0", "0"]
 
 
+@needs_numba
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     """Root may write anywhere, so a file stands where each cache's folder would go."""
     (tmp_path / "loop.py").write_text(LOOP)
@@ -106,15 +110,90 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
-def test_it_runs_and_says_so_where_numba_does_not_import(monkeypatch):
-    monkeypatch.setitem(sys.modules, "numba", None)
-    with price(0), pytest.warns(RuntimeWarning, match="uncompiled"):
-        assert compiled.hot(1)(lambda values: values[0])([7]) == 7
+def doubled(values):
+    values[0] *= 2
+    return values[0]
 
 
+def new_process():
+    """`doubled` as a process would have it that has compiled nothing yet."""
+    return compiled.hot(1)(FunctionType(doubled.__code__, globals()))
+
+
+def runs_and_cache_hits(loop):
+    with price(0):
+        assert loop(np.array([21.0])) == 42
+    return len(compiled._compiled(loop.__wrapped__).stats.cache_hits)
+
+
+@pytest.fixture
+def cache_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(pytest.importorskip("numba").config, "CACHE_DIR", str(tmp_path))
+    return tmp_path
+
+
+DAMAGE = {
+    "emptied": lambda data: b"",
+    "cut off": lambda data: data[: len(data) // 2],
+    "zeroed": lambda data: bytes(len(data)),
+    "another pickle": lambda data: pickle.dumps(7),
+    # The pickle around the machine code stays valid.
+    "altered": lambda data: data[:600] + bytes(len(data[600:1200])) + data[1200:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_written_again(cache_folder, suffix, damage):
+    assert runs_and_cache_hits(new_process()) == 0
+    (file,) = cache_folder.rglob(f"*.{suffix}")
+    file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    assert [runs_and_cache_hits(new_process()) for _ in range(2)] == [0, 1]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_cache_that_can_be_neither_read_nor_written_is_passed_over(cache_folder, suffix):
+    runs_and_cache_hits(new_process())
+    (file,) = cache_folder.rglob(f"*.{suffix}")
+    file.unlink()
+    file.mkdir()
+    assert [runs_and_cache_hits(new_process()) for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "raised", ["ImportError", "OSError('no libllvmlite.so')", "AttributeError", "SystemExit(1)"]
+)
+def test_it_runs_and_says_so_once_where_numba_does_not_import(tmp_path, monkeypatch, raised):
+    (tmp_path / "numba.py").write_text(f"raise {raised}")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    with price(0), pytest.warns(RuntimeWarning, match="uncompiled") as warned:
+        assert [new_process()(np.array([21.0])) for _ in range(2)] == [42, 42]
+    assert len(warned) == 1
+
+
+@needs_numba
 def test_the_same_where_it_cannot_compile_the_loop():
     with price(0), pytest.warns(RuntimeWarning, match="uncompiled"):
         assert compiled.hot(1)(lambda values: Path(values).name)("a/b") == "b"
+
+
+def test_the_same_where_llvm_fails(cache_folder):
+    engine = "numba.core.codegen.JitEngine.finalize_object"
+    failing = patch(engine, side_effect=RuntimeError("cannot allocate executable memory"))
+    with price(0), failing, pytest.warns(RuntimeWarning, match="uncompiled"):
+        assert new_process()(np.array([21.0])) == 42
+
+
+def test_a_loop_that_raises_is_not_run_a_second_time():
+    @compiled.hot(1)
+    def count_and_raise(values):
+        values[0] += 1
+        raise ValueError
+
+    with price(0), pytest.raises(ValueError):
+        count_and_raise(values := np.zeros(1))
+    assert values[0] == 1
 
 
 @pytest.mark.parametrize("run", [applications.set_cover, applications.matching])

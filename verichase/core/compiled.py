@@ -7,9 +7,12 @@ reason a loop takes exp and log from `math`, which are libm's either way, and su
 
 import hashlib
 import inspect
+import pickle
 import time
+import traceback
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from types import FunctionType
@@ -22,6 +25,7 @@ Loop = TypeVar("Loop", bound=Callable[..., object])
 _SECONDS_TO_LOAD = 0.6
 _interpreted_seconds = 0.0  # in this process
 _uncompiled: set[object] = set()  # the loops that Numba has failed on
+_numba_is_broken = False  # whether importing it has failed
 
 
 def hot(microseconds: float) -> Callable[[Loop], Loop]:
@@ -63,16 +67,38 @@ def _needs_python(argument: object) -> bool:
 
 def _run_compiled(loop: Callable[..., object], arguments: tuple[object, ...]) -> object:
     """A Numba that does not import, or cannot compile the loop, costs time and no more."""
-    if loop not in _uncompiled:
+    if loop not in _uncompiled and _numba_imports():
         try:
             return _compiled(loop)(*arguments)
         except Exception as error:
-            if not isinstance(error, ImportError) and "numba" not in type(error).__module__:
+            if not _raised_by_numba(error):  # the loop has begun, and may have changed its arrays
                 raise
             _uncompiled.add(loop)
-            cause = str(error).partition("\n")[0]
-            warnings.warn(f"{loop.__name__} runs uncompiled: {cause}", RuntimeWarning, stacklevel=1)
+            _warn(f"{loop.__name__} runs uncompiled", error)
     return loop(*arguments)
+
+
+def _numba_imports() -> bool:
+    global _numba_is_broken
+    if not _numba_is_broken:
+        try:
+            import numba  # noqa: F401
+        except (Exception, SystemExit) as error:
+            _numba_is_broken = True
+            _warn("Numba does not import, so long loops run uncompiled and slowly", error)
+    return not _numba_is_broken
+
+
+def _raised_by_numba(error: Exception) -> bool:
+    """Whether the error arose in preparing a loop. A loop that runs enters none of this code."""
+    frames = traceback.walk_tb(error.__traceback__.tb_next if error.__traceback__ else None)
+    modules = {frame.f_globals.get("__name__", "") for frame, _ in frames}
+    return any(name == __name__ or name.startswith("numba") for name in modules)
+
+
+def _warn(consequence: str, error: BaseException) -> None:
+    cause = str(error).partition("\n")[0] or type(error).__name__
+    warnings.warn(f"{consequence}: {cause}", RuntimeWarning, stacklevel=1)
 
 
 @cache
@@ -84,13 +110,53 @@ def _compiled(loop: FunctionType) -> Callable[..., object]:
     copy = FunctionType(loop.__code__, loop.__globals__ | callees)
     # Numba's cache notices an edit to the loop's own file, but not one to a callee's.
     copy.__qualname__ += "_" + hashlib.sha256(_source(loop)).hexdigest()[:12]
-    options = {"nogil": True, "error_model": "numpy"}
-    compiled: Callable[..., object]
-    try:
-        compiled = numba.njit(copy, cache=True, **options)
-    except RuntimeError:  # there is no source file, or no cache folder can be written to
-        compiled = numba.njit(copy, **options)
+    compiled: Callable[..., object] = numba.njit(copy, nogil=True, error_model="numpy")
+    # Without a source file, or a folder that can be written to, each process compiles again.
+    with suppress(Exception):
+        _enable_cache(compiled)
     return compiled
+
+
+def _enable_cache(dispatcher: Any) -> None:
+    """This is Numba's `cache=True`, with a check of the files, for which it has no public hook."""
+    from numba.core.caching import FunctionCache
+
+    checked = FunctionCache(dispatcher.py_func)
+    checked._cache_file = _CheckedFiles(checked._cache_file)  # noqa: SLF001
+    dispatcher._cache = checked  # noqa: SLF001
+
+
+class _CheckedFiles:
+    """The files of one loop's cache. An entry that is damaged counts as absent, and is replaced.
+
+    Numba would raise an error on a file that is cut off, and would run machine code that has been
+    altered. So each entry is saved with a checksum.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def load(self, key: object) -> object:
+        with suppress(Exception):
+            checksum, code = self._files.load(key)
+            if checksum == _checksum(key, code):
+                return pickle.loads(code)
+        return None
+
+    def save(self, key: object, entry: object) -> None:
+        from numba.core.serialize import dumps
+
+        code = dumps(entry)
+        try:
+            self._files.save(key, (_checksum(key, code), code))
+        except Exception:  # the index is damaged, so start a new one, unless the disk is full
+            with suppress(OSError):
+                self._files.flush()
+                self._files.save(key, (_checksum(key, code), code))
+
+
+def _checksum(key: object, code: bytes) -> bytes:
+    return hashlib.sha256(repr(key).encode() + code).digest()
 
 
 def _globals_used(loop: FunctionType) -> dict[str, object]:
