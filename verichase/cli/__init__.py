@@ -3,22 +3,25 @@
 import atexit
 import gc
 import sys
+import traceback
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 import verichase
 from verichase.cli.check import check
 from verichase.cli.crosscheck import crosscheck
-from verichase.cli.output import with_exit_codes
+from verichase.cli.output import CLOSED_PIPE, complain, with_exit_codes
 from verichase.cli.ratio import ratio
 from verichase.cli.search import claims, falsify, hunt
 from verichase.cli.stopping import stoppable
+from verichase.cli.streams import StandardStream
 from verichase.cli.verify import generate, verify
 from verichase.core.errors import InputError
 from verichase.core.usercode import resolve
+from verichase.display.spelling import readable
 
 _STYLE: dict[str, Any] = {
     "add_completion": False,
@@ -26,6 +29,12 @@ _STYLE: dict[str, Any] = {
     "rich_markup_mode": None,
     "context_settings": {"help_option_names": ["-h", "--help"]},
 }
+
+
+class _Command(TyperCommand):
+    def get_help(self, ctx: Any) -> str:
+        """Where the encoding is ASCII, Typer would go round our stream and print UTF-8."""
+        return readable(super().get_help(ctx), sys.stdout.encoding or "utf-8")
 
 
 class _Commands(TyperGroup):
@@ -46,7 +55,7 @@ class _Commands(TyperGroup):
             if not isinstance(application, Application):
                 raise InputError(f"{name} is not an Application")
             single = typer.Typer(**_STYLE)
-            single.command(name)(with_exit_codes(command_for(application)))
+            single.command(name, cls=_Command)(with_exit_codes(command_for(application)))
             return typer.main.get_command(single)
 
         if ":" in cmd_name:
@@ -61,7 +70,7 @@ app = typer.Typer(cls=_Commands, no_args_is_help=True, **_STYLE)
 _COMMANDS: list[Callable[..., None]]
 _COMMANDS = [verify, check, claims, falsify, hunt, ratio, generate, crosscheck]
 for command in _COMMANDS:
-    app.command()(with_exit_codes(command))
+    app.command(cls=_Command)(with_exit_codes(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -89,7 +98,27 @@ def main() -> None:
     # A run keeps nearly all that it allocates, so collect garbage seldom, and not at all on exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.stderr = StandardStream(sys.stderr, 2)
+    sys.stdout = output = StandardStream(sys.stdout, 1)
     with stoppable():
+        code = _run()
+        # A verdict that was not delivered is not reported. The loss of standard error alone is
+        # ignored, since the result is complete without it.
+        if isinstance(error := output.error(), BrokenPipeError):
+            code = CLOSED_PIPE
+        elif error:
+            complain(f"error: standard output cannot be written: {error.strerror}")
+            code = 2
+        sys.exit(code)
+
+
+def _run() -> int | str | None:
+    """Run the command line, and return its exit code."""
+    try:
         app(prog_name="verichase")
+    except SystemExit as end:
+        return end.code
+    except Exception:  # outside any command. Python would exit with 1
+        traceback.print_exc()
+        return 3
+    return 0

@@ -1,27 +1,29 @@
-"""What every command shares: printing its result, reporting an error, and showing progress."""
+"""What every command shares: printing its result, and turning an error into an exit code."""
 
+import errno
 import json
 import math
+import os
 import sys
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from typing import NoReturn, ParamSpec, TypeVar
 
 import typer
 from rich.console import Console, RenderableType
-from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
-from rich.progress import Progress as Bar
 
-from verichase.core.errors import InconclusiveError, InputError
-from verichase.core.progress import Progress, silent
+from verichase.cli.progress import progress_bar as progress_bar
+from verichase.core.errors import ClosedPipeError, InconclusiveError, InputError
 from verichase.core.usercode import user_errors
 from verichase.display.terminal import Result
 from verichase.display.wording import printable
+from verichase.formats.files import protecting
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+CLOSED_PIPE = 141  # what a shell reports of a program that SIGPIPE has ended
 
 
 def finish(result: Result, as_json: bool) -> NoReturn:
@@ -65,19 +67,18 @@ def with_exit_codes(command: Callable[P, T]) -> Callable[P, T]:
     @wraps(command)
     def run(*positional: P.args, **arguments: P.kwargs) -> T:
         try:
-            with user_errors():
+            with user_errors(), protecting(_code_files(arguments.values())):
                 return command(*positional, **arguments)
+        except typer.Exit:
+            raise
+        except ClosedPipeError:
+            raise typer.Exit(CLOSED_PIPE) from None
         except InputError as error:
             _exit(2, f"error: {error}")
         except KeyboardInterrupt:
             _exit(130, "interrupted")
-        except (typer.Exit, BrokenPipeError):
-            raise
-        except Exception as error:
-            reason = "out of memory" if isinstance(error, MemoryError) else str(error)
-            if not isinstance(error, InconclusiveError | MemoryError):
-                traceback.print_exc()
-                reason = f"an unexpected {type(error).__name__} stopped the run: {error}"
+        except BaseException as error:  # sys.exit in the user's code is no verdict either
+            reason = _reason(error)
             if arguments.get("as_json"):
                 print_json({"ok": False, "status": "inconclusive", "reason": reason, "claims": []})
             _exit(3, f"inconclusive: {reason}")
@@ -85,20 +86,31 @@ def with_exit_codes(command: Callable[P, T]) -> Callable[P, T]:
     return run
 
 
-def _exit(code: int, message: str) -> NoReturn:
+def _code_files(values: Iterable[object]) -> Iterator[str]:
+    """The files that arguments name as FILE.py:NAME or MODULE:NAME, before any of them is run."""
+    for value in values:
+        if isinstance(value, list | tuple):
+            yield from _code_files(value)
+        elif isinstance(value, str) and (source := value.rpartition(":")[0]):
+            yield source if source.endswith(".py") else source.replace(".", os.sep) + ".py"
+
+
+def _reason(error: BaseException) -> str:
+    """Why the run stopped. If the cause may be a bug, this also prints the traceback."""
+    if isinstance(error, InconclusiveError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return "the disk is full"
+    traceback.print_exception(error)
+    return f"an unexpected {type(error).__name__} stopped the run: {error}"
+
+
+def complain(message: str) -> None:
     print(f"verichase: {printable(message)}", file=sys.stderr)
+
+
+def _exit(code: int, message: str) -> NoReturn:
+    complain(message)
     raise typer.Exit(code)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield silent
-        return
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    with Bar(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("starting", total=None)
-        yield lambda name, done, total: bar.update(
-            task, description=printable(name), completed=done, total=total
-        )

@@ -16,6 +16,10 @@ class EmptyBodyError(InputError):
     """A body has been proved to have no point."""
 
 
+class ClosedPipeError(InputError):
+    """An output is a pipe, and its reader has gone."""
+
+
 class InconclusiveError(VerichaseError):
     """The numerics, or a limit on the work, prevented an answer."""
 

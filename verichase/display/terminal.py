@@ -8,18 +8,35 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any
 
-from rich.console import Console, RenderableType
+from rich.console import Console, ConsoleOptions, RenderableType
+from rich.measure import Measurement
+from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
 from verichase.display import wording
+from verichase.display.spelling import readable
 
 STATUS = {0: "holds", 1: "fails", 3: "inconclusive"}  # by exit code
 STYLES = {"holds": "green", "fails": "bold red", "inconclusive": "yellow", "not-applicable": "dim"}
 
 
+class _ReadableText(Text):
+    """Text whose symbols are spelled out, if need be, before its column is measured."""
+
+    def _encodable(self, options: ConsoleOptions) -> Text:
+        shown = Text(readable(self.plain, options.encoding), style=self.style)
+        return self.copy() if shown.plain == self.plain else shown
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterable[Segment]:
+        return self._encodable(options).__rich_console__(console, options)
+
+    def __rich_measure__(self, console: Console, options: ConsoleOptions) -> Measurement:
+        return self._encodable(options).__rich_measure__(console, options)
+
+
 def text(content: object, style: str = "") -> Text:
-    return Text(wording.printable(content), style=style)
+    return _ReadableText(wording.printable(content), style=style)
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Table:

@@ -4,18 +4,23 @@ import codecs
 import gzip
 import math
 import os
+import re
 import secrets
 import shutil
+import sys
 import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from io import BufferedIOBase
+from itertools import count
 from pathlib import Path
 
 from verichase.core import limits
 from verichase.core.arithmetic import Array
-from verichase.core.errors import InputError, located
+from verichase.core.errors import ClosedPipeError, InputError, located
+from verichase.core.usercode import user_files
+from verichase.display.spelling import note_users_text
 
 PathName = str | os.PathLike[str]
 
@@ -31,7 +36,11 @@ _ARCHIVES = {
     b"BZh9": "a bzip2 file",
     b"\xfd7zXZ": "an xz file",
 }
+_DESCRIPTOR = re.compile(r"(/dev|/proc/\d+(/task/\d+)?)/fd/(?P<number>\d+)")
+_MAX_LINKS = 40  # that one path may pass through, as on Linux
+
 _SCRATCH_FILES: set[Path] = set()
+_PROTECTED: list[PathName] = []
 
 
 def read_text(path: PathName, notices: list[str]) -> str:
@@ -53,6 +62,7 @@ def read_text(path: PathName, notices: list[str]) -> str:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     text = _decode(data, notices).replace("\r\n", "\n").replace("\r", "\n")
+    note_users_text(text)
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
@@ -100,26 +110,112 @@ def _writing(path: PathName) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}") from None
+            kind = ClosedPipeError if isinstance(error, BrokenPipeError) else InputError
+            raise kind(f"cannot be written: {error.strerror}") from None
 
 
 def write_atomically(path: PathName, pieces: Iterable[str | bytes]) -> None:
-    """Write the whole text or leave the old file as it was."""
+    """Write the whole text or leave the old file as it was.
+
+    A stream is appended to instead. That is a pipe, a device, or a file that is open already.
+    """
     with _writing(path):
-        if _is_stream(path):
-            _write(Path(path), pieces, "w")
+        if Path(path).is_file() and _identity(path) in map(_identity, _protected()):
+            raise InputError("cannot be written: it is also an input")
+        if (stream := _stream(path)) is not None:
+            for printed in filter(None, (sys.stdout, sys.stderr)):
+                printed.flush()  # it may be the same stream, and was written to first
+            is_open = isinstance(stream, int)
+            with open(stream, "wb" if is_open else "ab", closefd=not is_open) as file:
+                file.writelines(map(_encoded, pieces))
             return
         target = Path(os.path.realpath(path))
         with scratch_file(target.parent) as scratch:
-            _write(scratch, pieces, "x")
+            _create(scratch, pieces)
             with suppress(FileNotFoundError):
                 shutil.copymode(target, scratch)
             scratch.replace(target)
 
 
-def _is_stream(path: PathName) -> bool:
-    """Whether the path is a pipe or a device such as /dev/stdout, which must not be replaced."""
-    return Path(path).is_fifo() or Path(path).is_char_device()
+def write_new(path: PathName, pieces: Iterable[str | bytes]) -> Path:
+    """Write a file whose name the user did not choose, and return its path. Nothing is replaced.
+
+    If NAME.json exists and has other content, this takes NAME-1.json, and so on.
+    """
+    data, first = b"".join(map(_encoded, pieces)), Path(path)
+    numbered = (first.with_stem(f"{first.stem}-{k}") if k else first for k in count())
+    while os.path.lexists(file := next(numbered)):
+        with suppress(OSError):
+            if file.is_file() and file.stat().st_size == len(data) and file.read_bytes() == data:
+                return file
+    write_atomically(file, [data])
+    return file
+
+
+def _stream(path: PathName) -> int | Path | None:
+    """What to open in order to append to the path, or None if it is a file to create or replace.
+
+    A file that the shell opened for us is written through its descriptor. Opened a second time, it
+    would have a second position, and what is printed later would overwrite what was written.
+    """
+    if not Path(path).exists() or Path(path).is_dir():
+        return None
+    named = _named_descriptors(path)
+    for descriptor in named if Path(path).is_char_device() else (*named, 1, 2):
+        with suppress(OSError):  # it is closed
+            if os.get_inheritable(descriptor) and _identity(descriptor) == _identity(path):
+                return descriptor
+    return Path(path) if named or not Path(path).is_file() else None
+
+
+def _named_descriptors(path: PathName) -> list[int]:
+    """[N] if the path is /dev/fd/N or a link that leads there, as /dev/stdout does, and else []."""
+    link = Path(path)
+    for _ in range(_MAX_LINKS):
+        link = Path(os.path.realpath(link.parent), link.name)
+        if found := _DESCRIPTOR.fullmatch(str(link)):
+            return [int(found["number"])]
+        if not link.is_symlink():
+            break
+        link = link.parent / link.readlink()
+    return []
+
+
+def _identity(file: PathName | int) -> object:
+    """A value that is equal for all the names of one file, even before the file exists."""
+    with suppress(OSError):
+        if (status := os.stat(file)).st_ino:  # noqa: PTH116 (some drives on Windows have none)
+            return status.st_dev, status.st_ino
+    if isinstance(file, int):
+        return file
+    real = Path(os.path.realpath(file))
+    if real.parent == real:
+        return real
+    return _identity(real.parent), real.name.casefold() if _ignores_case(real.parent) else real.name
+
+
+def _ignores_case(folder: Path) -> bool:
+    """Whether two names that differ in case are one file here, as on macOS and Windows."""
+    with suppress(OSError), scratch_file(folder) as probe:
+        probe.touch()
+        return probe.with_name(probe.name.upper()).exists()
+    return False
+
+
+@contextmanager
+def protecting(inputs: Iterable[PathName]) -> Iterator[None]:
+    """Within the block, these files are refused as outputs."""
+    before = len(_PROTECTED)
+    _PROTECTED.extend(inputs)
+    try:
+        yield
+    finally:
+        del _PROTECTED[before:]
+
+
+def _protected() -> list[PathName]:
+    """The files that are never written: those of `protecting`, and the user's code that has run."""
+    return list(filter(os.path.isfile, (*_PROTECTED, *user_files())))
 
 
 @contextmanager
@@ -139,32 +235,40 @@ def delete_scratch_files() -> None:
         scratch.unlink(missing_ok=True)
 
 
-def _write(path: Path, pieces: Iterable[str | bytes], mode: str) -> None:
-    with path.open(mode + "b") as file:
-        for piece in pieces:
-            file.write(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece)
+def _encoded(piece: str | bytes) -> bytes:
+    return piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece
+
+
+def _create(path: Path, pieces: Iterable[str | bytes]) -> None:
+    with path.open("xb") as file:
+        file.writelines(map(_encoded, pieces))
         file.flush()
-        if mode == "x":
-            os.fsync(file.fileno())
+        os.fsync(file.fileno())
 
 
 def require_writable(*paths: PathName | None, inputs: Iterable[PathName | None] = ()) -> None:
     """Check before a long run that each output can be written, and is not another file in use."""
-    taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
-    for path in paths:
-        if path is None:
-            continue
-        target = Path(os.path.realpath(path))
+    outputs = [path for path in paths if path is not None]
+    read = [path for path in (*inputs, *_protected()) if path is not None] if outputs else []
+    taken = dict.fromkeys(map(_identity, read), "an input")
+    shared = set()  # the open files, which several outputs may follow each other into
+    for path in outputs:
         with _writing(path):
-            if _is_stream(path):
+            stream, identity = _stream(path), _identity(path)
+            if isinstance(stream, int):
+                os.write(stream, b"")  # it may be open for reading only
+            if Path(path).is_char_device() or (isinstance(stream, int) and identity in shared):
                 continue
-            if str(target) in taken:
-                raise InputError(f"cannot be written: it is also {taken[str(target)]}")
-            if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
+            if identity in taken:
+                raise InputError(f"cannot be written: it is also {taken[identity]}")
+            taken[identity] = "another output"
+            if isinstance(stream, int):
+                shared.add(identity)
+            elif Path(path).is_dir() or (Path(path).exists() and not os.access(path, os.W_OK)):
                 raise InputError("cannot be written: it is a folder, or read-only")
-            with scratch_file(target.parent) as probe:
-                _write(probe, [" " * 4096], "x")
-        taken[str(target)] = "another output"
+            elif stream is None:
+                with scratch_file(Path(os.path.realpath(path)).parent) as probe:
+                    _create(probe, [" " * 4096])
 
 
 def make_folder(folder: PathName) -> None:
