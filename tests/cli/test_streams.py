@@ -95,6 +95,7 @@ def test_a_closed_pipe_gives_141_in_silence(arguments):
         ("verichase generate random -o /dev/full", "/dev/full:"),
     ],
 )
+@pytest.mark.slow
 def test_an_output_that_cannot_be_written_gives_one_message(line, place):
     outcome = shell(line)
     assert outcome.code == 2
@@ -102,6 +103,7 @@ def test_an_output_that_cannot_be_written_gives_one_message(line, place):
 
 
 @needs_full_device
+@pytest.mark.slow
 def test_the_loss_of_standard_error_changes_no_exit_code():
     assert shell("verichase verify absent.json 2> /dev/full").code == 2
     outcome = shell(f"{VERIFY} --json --explain --csv /dev/null 2>&-")
@@ -131,12 +133,14 @@ def test_an_error_outside_any_command_is_not_a_failing_claim():
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii", "cp437"])
+@pytest.mark.slow
 def test_our_symbols_are_spelled_out(encoding):
     outcome = shell(f"{VERIFY} --explain", encoding)
     assert outcome.code == 0 and "\\" not in outcome.out and "rho* = " in outcome.out
     assert ("(1 + ε)·Z ≤" if encoding == "cp437" else "(1 + eps)") in outcome.out
 
 
+@pytest.mark.slow
 def test_a_column_after_a_spelled_symbol_is_aligned():
     lines = shell("verichase ratio --d 2 --eps 1 --steps 10", "ascii").out.splitlines()
     header, row = ([cell.start() for cell in re.finditer(r"(^|(?<=  ))\S", s)] for s in lines[:2])
@@ -147,12 +151,14 @@ def test_help_is_readable_in_ascii():
     assert "The eps of" in shell("verichase set-cover --help", "ascii").out
 
 
+@pytest.mark.slow
 def test_json_has_the_users_names_in_any_encoding():
     Path("sets.txt").write_text("insert 1 α\ninsert 2 é\ninsert 3 Σοφία\n", encoding="utf-8")
     solution = shell("verichase set-cover sets.txt --json", "cp437").json["final"]["solution"]
     assert sorted(solution) == ["é", "Σοφία", "α"]
 
 
+@pytest.mark.slow
 def test_the_users_own_words_are_escaped_and_never_spelled_out():
     Path("twice.txt").write_text("insert ε a\ndelete ε\ndelete ε\n", encoding="utf-8")
     assert "\\u03b5" in shell("verichase set-cover twice.txt", "cp1252").err
