@@ -179,8 +179,8 @@ def test_the_same_where_it_cannot_compile_the_loop():
 
 
 def test_the_same_where_llvm_fails(cache_folder):
-    engine = "numba.core.codegen.JitEngine.finalize_object"
-    failing = patch(engine, side_effect=RuntimeError("cannot allocate executable memory"))
+    compiler = "numba.core.compiler.compile_extra"
+    failing = patch(compiler, side_effect=RuntimeError("cannot allocate executable memory"))
     with price(0), failing, pytest.warns(RuntimeWarning, match="uncompiled"):
         assert new_process()(np.array([21.0])) == 42
 

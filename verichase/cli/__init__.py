@@ -59,7 +59,7 @@ class _Commands(TyperGroup):
             return typer.main.get_command(single)
 
         if ":" in cmd_name:
-            return with_exit_codes(lambda name: build(name, resolve(name)))(name=cmd_name)
+            return with_exit_codes(lambda: build(cmd_name, resolve(cmd_name)))()
         # Register them all, so that Typer can suggest one for a misspelt name.
         self.commands.update({name: build(name, each) for name, each in BUILT_IN.items()})
         return super().get_command(ctx, cmd_name)

@@ -8,7 +8,6 @@ import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
-from pathlib import Path
 from typing import NoReturn, ParamSpec, TypeVar
 
 import typer
@@ -16,8 +15,7 @@ from rich.console import Console, RenderableType
 
 from verichase.cli.progress import progress_bar as progress_bar
 from verichase.core.errors import ClosedPipeError, InconclusiveError, InputError
-from verichase.core.usercode import source_text, user_errors
-from verichase.display.spelling import note_users_text
+from verichase.core.usercode import user_errors
 from verichase.display.terminal import Result
 from verichase.display.wording import printable
 from verichase.formats.files import protecting
@@ -69,10 +67,7 @@ def with_exit_codes(command: Callable[P, T]) -> Callable[P, T]:
     @wraps(command)
     def run(*positional: P.args, **arguments: P.kwargs) -> T:
         try:
-            code_files = list(filter(os.path.isfile, _code_files(arguments.values())))
-            for file in code_files:  # a message may quote one that fails to load
-                note_users_text((source_text(Path(file)) or b"").decode(errors="replace"))
-            with user_errors(), protecting(code_files):
+            with user_errors(), protecting(_code_files(arguments.values())):
                 return command(*positional, **arguments)
         except typer.Exit:
             raise

@@ -9,8 +9,9 @@ import re
 import sys
 import unicodedata
 from functools import cache
+from pathlib import Path
 
-from verichase.core.usercode import source_text, user_files
+from verichase.core.usercode import _TEXTS, source_text
 
 _SPELLINGS = {
     **{"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "…": "...", "′": "'", "‖": "||"},
@@ -81,7 +82,8 @@ def _spelling(symbol: re.Match[str]) -> str:
 
 def _users_words() -> set[str]:
     """The words with symbols in the files that were read, the command line and the user's code."""
-    code = (_words_in(source_text(file) or b"") for file in user_files())
+    script = source_text(Path(sys.argv[0])) if sys.argv else None
+    code = map(_words_in, [*_TEXTS.values(), script or b""])
     return _noted_words.union(_words_with_symbols(" ".join(sys.argv)), *code)
 
 
