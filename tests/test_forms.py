@@ -161,7 +161,7 @@ def test_the_default_verify_runs_every_function_of_the_paper(monkeypatch):
         name
         for module in modules
         for name, function in inspect.getmembers(module, inspect.isfunction)
-        if function.__module__ == module.__name__
+        if function.__module__ == module.__name__ and name != "__annotate__"  # of Python 3.14
     }
     boxed = Instance([[cover([1, 1]), pack([0, 1])]], box=[0.25, None])
 

@@ -211,6 +211,11 @@ def source_text(file: Path) -> bytes | None:
     return _TEXTS.get(file) or _text_on_disk(file)
 
 
+def loaded_texts() -> list[bytes]:
+    """The text of each file that was run here, even if it raised an error."""
+    return list(_TEXTS.values())
+
+
 def _text_on_disk(file: Path) -> bytes | None:
     try:
         return file.read_bytes()

@@ -15,6 +15,7 @@ from contextlib import suppress
 from typing import IO, cast
 
 from verichase.core.errors import InputError, quoted
+from verichase.display.spelling import note_users_text
 
 _STDERR_BYTES = 2000  # only this much of the end of standard error is kept
 _EXIT_SECONDS = 2.0  # how long a program may take to end by itself
@@ -62,7 +63,8 @@ class Process:
     @property
     def stderr(self) -> str:
         """The end of standard error. It is complete after `close`."""
-        return self._errors.decode(errors="replace").strip()
+        note_users_text(text := self._errors.decode(errors="replace").strip())
+        return text
 
     def ask(self, request: Mapping[str, object], max_bytes: int, timeout: float) -> bytes:
         """Send one line, and return the next line that is not blank."""

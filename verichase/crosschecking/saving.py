@@ -5,14 +5,13 @@ import os
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import count
 from pathlib import Path
 from typing import TypeVar
 
 from verichase.core.errors import InputError
 from verichase.crosschecking.candidate import Candidate
 from verichase.crosschecking.result import BaseFailure
-from verichase.formats.files import PathName, write_atomically
+from verichase.formats.files import PathName, write_new
 
 F = TypeVar("F", bound=BaseFailure)
 
@@ -50,8 +49,5 @@ class Saving:
 def _save(text: str, folder: Path, suffix: str) -> Path:
     """Save the text under a name made from its hash. No other file is ever replaced."""
     stem = f"crosscheck-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
-    paths = (folder / f"{stem}{f'-{k}' if k else ''}{suffix}" for k in count())
-    path = next(p for p in paths if not p.exists() or p.read_bytes() == text.encode())
     folder.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, [text])
-    return path
+    return write_new(folder / f"{stem}{suffix}", [text])

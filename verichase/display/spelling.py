@@ -11,7 +11,7 @@ import unicodedata
 from functools import cache
 from pathlib import Path
 
-from verichase.core.usercode import _TEXTS, source_text
+from verichase.core.usercode import loaded_texts, source_text
 
 _SPELLINGS = {
     **{"≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "→": "->", "…": "...", "′": "'", "‖": "||"},
@@ -83,7 +83,7 @@ def _spelling(symbol: re.Match[str]) -> str:
 def _users_words() -> set[str]:
     """The words with symbols in the files that were read, the command line and the user's code."""
     script = source_text(Path(sys.argv[0])) if sys.argv else None
-    code = map(_words_in, [*_TEXTS.values(), script or b""])
+    code = map(_words_in, [*loaded_texts(), script or b""])
     return _noted_words.union(_words_with_symbols(" ".join(sys.argv)), *code)
 
 
