@@ -23,8 +23,8 @@ from verichase.chasing.online import Chaser
 from verichase.core.arithmetic import Reals
 from verichase.core.instance import Instance
 from verichase.core.rows import Kind, Row, cover, pack, zero
-from verichase.generators import game
-from verichase.generators.game import MAX_ENTRIES, Cycle, RowAdversary, RowMove, play
+from verichase.generators.constructions import BUILT_IN
+from verichase.generators.games import play
 from verichase.paper.choices import PAPER, Variant
 
 __all__ = [
@@ -249,52 +249,6 @@ def instances(*, wide: bool = True, bodies_too: bool = True) -> st.SearchStrateg
 # Long instances: an adversary is drawn, and played against the algorithm under test
 
 
-@st.composite
-def _move(draw: st.DrawFn, kind: str) -> RowMove:
-    size, times = draw(st.sampled_from(game.SIZES[kind])), draw(st.sampled_from([1, 1, 4, 30]))
-    after = draw(st.sampled_from([0, 0, 0.5, 0.7])) if kind in game.LOWERING else 0
-    reserve = draw(st.sampled_from([0.5, 0.1])) if kind == "push" else 0
-    return RowMove(kind, size, times, after, reserve)
-
-
-@st.composite
-def _cycle(draw: st.DrawFn, d: int) -> Cycle:
-    raising, any_kind = st.sampled_from(game.RAISING), st.sampled_from(list(game.SIZES))
-    shape = draw(st.sampled_from(["pair", "pair", "raising", "mixed", "blind"]))
-    if shape == "blind":
-        miss, row = st.sampled_from([0, *game.MISSES]), rows(min(d, 4), wide=False)
-        move = st.builds(lambda h, row: RowMove("blind", h, row=row), miss, row)
-        return tuple(draw(st.lists(move, min_size=2, max_size=4)))
-    kinds = (
-        list(draw(st.sampled_from(game.SUSTAINED_PAIRS))) if shape == "pair" else [draw(raising)]
-    )
-    if shape == "mixed":
-        kinds += draw(st.lists(any_kind, min_size=1, max_size=3))
-    return tuple(draw(_move(kind)) for kind in kinds)
-
-
-@st.composite
-def row_adversaries(
-    draw: st.DrawFn, steps: st.SearchStrategy[int], *, bodies: bool = True
-) -> RowAdversary:
-    """Small d, unit weights and large eps are the likeliest, as conjectures often assume them."""
-    d = draw(st.sampled_from([2, 2, 2, 3, 4, 8, 16, 1, 64, 300]))
-    cycles = tuple(draw(_cycle(d)) for _ in range(draw(st.sampled_from([1, 1, 1, 2, 3]))))
-    retires = any(move.kind == "retire" for cycle in cycles for move in cycle)
-    reduced = bodies and draw(st.integers(0, 9)) == 9
-    return RowAdversary(
-        cycles,
-        steps=min(draw(steps), MAX_ENTRIES // d),
-        eps=draw(st.sampled_from([1, 1, 0.5, 0.5, 0.25, 0.1, *([] if reduced else [0.01, 1e-6])])),
-        d=d,
-        suspects=draw(st.sampled_from([d, max(1, d // 2)] if retires else [1])),
-        spare=draw(st.sampled_from([0, 0, 0, 8, 200])),
-        weights=draw(st.sampled_from([(1,), (1,), (1,), (20, 1), (1, 5), (1000, 1, 3, 0.01)])),
-        spread=draw(st.sampled_from([0, 0, 0, 0, 0.3, 2])),
-        bodies=reduced,
-    )
-
-
 def adversaries(
     *,
     variant: Variant | type[Variant] | None = None,
@@ -303,9 +257,18 @@ def adversaries(
 ) -> st.SearchStrategy[Instance]:
     """The instances that adversaries make against the paper's algorithm, a variant or your own.
 
-    Hypothesis shrinks the adversary behind an instance, towards few steps and simple moves.
+    Hypothesis shrinks the adversary behind an instance, towards few steps and usual parameters.
     """
     opponent = chosen_variant(variant, algorithm)
     lengths = sorted({min(k, max_steps) for k in (10, 30, 100, 300, 1000, max_steps)})
-    drawn = row_adversaries(st.sampled_from(lengths), bodies=algorithm is None)
-    return drawn.map(lambda adversary: play(adversary, opponent).instance)
+
+    @st.composite
+    def games(draw: st.DrawFn) -> Instance:
+        chosen = draw(st.sampled_from(BUILT_IN))
+        values = {
+            name: draw(st.sampled_from(each.usual) | st.sampled_from(each.values))
+            for name, each in chosen.ranges.items()
+        }
+        return play(chosen, values, draw(st.sampled_from(lengths)), opponent).instance
+
+    return games()

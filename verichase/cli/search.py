@@ -17,6 +17,7 @@ from verichase.cli.output import finish, print_json, progress_bar, show
 from verichase.core.errors import InputError
 from verichase.core.usercode import forget_files, resolve
 from verichase.formats.files import make_folder, require_writable
+from verichase.generators.restrictions import CLASSES
 from verichase.search.result import Finding, Search
 from verichase.search.searches import FALSIFY_EXAMPLES, HUNT_EXAMPLES
 
@@ -34,6 +35,16 @@ Steps = Annotated[
     Option(
         metavar="T", help="The steps that long cases share. Default: 333 an example, up to a cap."
     ),
+]
+Only = Annotated[
+    str | None, Option(metavar="CLASS,...", help=f"Try only these inputs: {', '.join(CLASSES)}.")
+]
+MostEntries = Annotated[
+    int | None, Option("--d", metavar="D", help="At most D entries in a covering row.")
+]
+ExactEps = Annotated[float | None, Option(metavar="E", help="Try only this eps.")]
+AdversaryName = Annotated[
+    str | None, Option(metavar="FILE.py:NAME", help="Tune your own adversary, and try no other.")
 ]
 Jobs = Annotated[int, Option(metavar="J", help="Spread the work over J processes.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster.")]
@@ -59,6 +70,10 @@ def falsify(
     application: ApplicationName = None,
     variant: VariantName = None,
     algorithm: options.Algorithm = None,
+    only: Only = None,
+    d: MostEntries = None,
+    eps: ExactEps = None,
+    adversary: AdversaryName = None,
     examples: Examples = FALSIFY_EXAMPLES,
     steps: Steps = None,
     seed: options.Seed = 0,
@@ -84,6 +99,10 @@ def falsify(
             application=resolve(application) if application else None,
             variant=resolve(variant) if variant else None,
             algorithm=algorithm,
+            only=only,
+            d=d,
+            eps=eps,
+            adversary=adversary,
             examples=examples,
             steps=steps,
             seed=seed,
@@ -103,6 +122,10 @@ def hunt(
     application: ApplicationName = None,
     variant: VariantName = None,
     algorithm: options.Algorithm = None,
+    only: Only = None,
+    d: MostEntries = None,
+    eps: ExactEps = None,
+    adversary: AdversaryName = None,
     examples: Examples = HUNT_EXAMPLES,
     steps: Steps = None,
     seed: options.Seed = 0,
@@ -121,6 +144,10 @@ def hunt(
             application=resolve(application) if application else None,
             variant=resolve(variant) if variant else None,
             algorithm=algorithm,
+            only=only,
+            d=d,
+            eps=eps,
+            adversary=adversary,
             examples=examples,
             steps=steps,
             seed=seed,

@@ -11,7 +11,8 @@ from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError
 from verichase.core.instance import Instance
 from verichase.core.rows import Row, cover, pack
-from verichase.generators.game import RowAdversary, RowMove, play
+from verichase.generators import constructions
+from verichase.generators.games import play
 
 _MISS = 0.01  # by which the algorithm's point misses each row of the seesaw and the hoarder
 
@@ -40,15 +41,19 @@ def aspect_ratio(steps: int = 30) -> Instance:
     return Instance(cover([2**k]) for k in reversed(range(steps)))
 
 
+def relay(d: int = 2, eps: float = 0.5, steps: int = 3000) -> Instance:
+    """The worst adversary that is known for the paper's algorithm, untuned. See its function."""
+    level = 0.7 if d > 1 else 0.999
+    return _relay(steps, d=d, eps=eps, level=level, excess=min(2 * eps, 1))
+
+
 def seesaw(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
     """Decoys are lured up and pushed down in turn, and drag coordinate 0 back. The optimum is ≤ 1.
 
     Each row is tight for the plan x₀ = 1, and missed by 0.01. It ends once x₀ is above 0.97.
     """
     _require_decoys(d)
-    drain = RowMove("push", _MISS, times=steps, reserve=0.5)
-    moves = RowMove("pull", _MISS), RowMove("push", _MISS), drain
-    return play(RowAdversary((moves,), steps, eps, d, until=1 - 3 * _MISS)).instance
+    return _relay(steps, _MISS, d=d, eps=eps, generations=0, level=0, reserve=0.5)
 
 
 def hoarder(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
@@ -58,8 +63,12 @@ def hoarder(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
     the same mass undoes more covering when x₀ is large.
     """
     _require_decoys(d)
-    moves = RowMove("pull", _MISS), RowMove("push", _MISS, times=steps, after=0.9, reserve=0.1)
-    return play(RowAdversary((moves,), steps, eps, d)).instance
+    return _relay(steps, _MISS, d=d, eps=eps, generations=0, level=0.9, reserve=0.1)
+
+
+def _relay(steps: int, miss: float | None = None, **values: float) -> Instance:
+    values |= {"pace": miss * math.sqrt(steps)} if miss else {}
+    return play(constructions.relay, values, steps, entries=limits.NONZEROS).instance
 
 
 def _require_decoys(d: int) -> None:

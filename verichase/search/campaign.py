@@ -41,6 +41,8 @@ class Campaign:
             for first in range(0, total, size)
         ]
         found = {claim.id: Finding(claim.id) for claim in target.claims}
+        if not shards:
+            return found
         task = f"searching: {target.claims[0].id}"
         self._progress(task, 0, len(shards))
         with closing(self._in_order(shards)) as results:
@@ -59,7 +61,7 @@ class Campaign:
         self, found: dict[str, Finding], target: Target, steps: int, size: int
     ) -> dict[str, Finding]:
         """Go on with the claims that the short cases have neither refuted nor left undecided."""
-        left = tuple(c for c in target.claims if found[c.id].status in ("holds", "not-applicable"))
+        left = tuple(c for c in target.claims if _is_open(found[c.id]))
         if not left or not steps or target.strategy is not None:
             return found
         target, long = replace(target, claims=left), {}
@@ -95,6 +97,10 @@ class Campaign:
                     if checkpoint and files:
                         checkpoint.save(files[k], record)
                 yield done.pop(wanted)
+
+
+def _is_open(finding: Finding) -> bool:
+    return finding.status in ("holds", "not-applicable") or finding == Finding(finding.id)
 
 
 def _run_shard(

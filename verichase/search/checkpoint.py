@@ -72,7 +72,7 @@ class Checkpoint:
         """The file of each of one target's shards, or none if the target cannot be recognised."""
         target = shards[0].target
         try:
-            options = _Description((target.claims, target.domain, target.variant))
+            options = _Description((target.claims, target.domain, target.variant, target.adversary))
         except Exception as error:  # pickling runs the user's code, which may raise anything
             self._refusals.append(f"the checkpoint was not used: {error}")
             return []

@@ -5,6 +5,7 @@ A claim is about a whole run, about one step from arbitrary points, or about App
 
 import copy
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
+from verichase.chasing.feasibility import require_feasible
 from verichase.chasing.online import chase
 from verichase.claims.constants import proved_ratio
 from verichase.claims.domain import Case, Domain
@@ -19,15 +21,18 @@ from verichase.claims.lower_bound import Parameters, Play
 from verichase.claims.potential import Step
 from verichase.core import limits, validation
 from verichase.core.arithmetic import Reals
-from verichase.core.errors import InconclusiveError, InputError
+from verichase.core.errors import EmptyBodyError, InconclusiveError, InputError
 from verichase.core.instance import Instance
-from verichase.core.rows import Kind
+from verichase.core.rows import Kind, Row
 from verichase.core.solutions import Plan
 from verichase.duality.analysis import Analysis
 from verichase.formats import instance_json, json_text
 from verichase.generators.adversaries import Hadamard
+from verichase.generators.games import SETTING
+from verichase.generators.restrictions import Restrictions
 from verichase.paper.choices import PAPER, Variant
 from verichase.search.result import MAX_SHORT_STEPS
+from verichase.search.shrinking import EditableInstance, rounder
 from verichase.strategies import coefficients, epsilons, instances, weights
 
 # Whole runs. A case is an instance in the JSON format.
@@ -77,7 +82,8 @@ def _mutated(case: Case, random: Random) -> Case:
     moves = ["coefficient", "row", "copy", "drop", "swap", "weight", "eps", "term"]
     (move,) = random.choices(moves, weights=[4, 3, 3, 2, 1, 2, 2, 1])
     if move == "eps":
-        case["eps"] = rescaled(case["eps"], 1e-6, 1)
+        round_eps = SETTING["eps"].draw(random)  # a premise's edge is usually a round number
+        case["eps"] = random.choice([round_eps, rescaled(case["eps"], 1e-6, 1)])
     elif move == "weight":
         i = random.randrange(case["n"])
         case["weights"][i] = rescaled(case["weights"][i], 1e-3, 1e3)
@@ -92,7 +98,7 @@ def _mutated(case: Case, random: Random) -> Case:
         terms = row.get("cover") or row.get("pack") or {}
         key, factor = str(random.randrange(case["n"])), rescaled(1)
         if move == "term" and terms.pop(key, None) is None:
-            terms[key] = 1
+            terms[key], factor = 1, random.choice([1, factor])
         for i in terms.keys() & {key} if move in ("coefficient", "term") else terms:
             terms[i] = min(max(float(f"{terms[i] * factor:.3g}"), 1e-9), 1e9)
     return case
@@ -103,8 +109,12 @@ def _rows(steps: list[Any]) -> list[dict[str, Any]]:
 
 
 def _simpler_runs(case: Case) -> Iterator[Case]:
-    """The case without one step, one row of a step, its box, or its weights."""
-    steps = case["steps"]
+    """The case with fewer steps, rows, coordinates or bounds, or with rounder numbers."""
+    steps, instance = case["steps"], instance_json.from_document(case)
+    if not instance.has_box and all([row.lasts for row in rows] == [1] for rows in instance):
+        forms = EditableInstance.of(instance).simpler()
+        yield from (instance_json.to_document(form.instance()) for form in forms if form.rows)
+        return
     for t in reversed(range(len(steps))):
         rows = steps[t] if isinstance(steps[t], list) else []
         for rest in ([], *([rows[:k] + rows[k + 1 :]] for k in range(len(rows)))):
@@ -115,6 +125,60 @@ def _simpler_runs(case: Case) -> Iterator[Case]:
         yield {key: value for key, value in case.items() if key != "box"}
     if set(case["weights"]) != {1}:
         yield case | {"weights": [1] * case["n"]}
+    for i in reversed(range(instance.n if instance.n > 1 else 0)):
+        yield _without_coordinate(instance, i)
+    for k in range(len(_numbers(case))):
+        holder, key = _numbers(case)[k]
+        for value in [None] * (holder is case.get("box")) + [*rounder(holder[key])]:
+            holder, key = _numbers(changed := copy.deepcopy(case))[k]
+            holder[key] = value
+            yield changed
+
+
+def _without_coordinate(instance: Instance, i: int) -> Case:
+    def shortened(row: Row) -> Row:
+        index = row.index[row.index != i]
+        return Row(row.kind, index - (index > i), row.coef[row.index != i], row.rhs, row.lasts)
+
+    steps = ([row for row in map(shortened, rows) if len(row.index)] for rows in instance)
+    weights, box = np.delete(instance.weights, i), np.delete(instance.box, i)
+    return instance_json.to_document(Instance(steps, weights=weights, eps=instance.eps, box=box))
+
+
+def _numbers(case: Case) -> list[tuple[Any, Any]]:
+    """Where the case's positive numbers are, each as a list or dict and a key of it."""
+    places = [(case, "eps"), *((row, "rhs") for row in _rows(case["steps"]) if "rhs" in row)]
+    places += [
+        (case[name], i) for name in ("box", "weights") if name in case for i in range(case["n"])
+    ]
+    for row in _rows(case["steps"]):
+        terms = row.get("cover") or row.get("pack") or {}
+        places += [(terms, i) for i in terms]
+    return [(holder, key) for holder, key in places if holder[key]]
+
+
+def restricted(domain: Domain, restrictions: Restrictions) -> Domain:
+    """A domain of runs, in which every case that is drawn or derived meets the restrictions."""
+
+    def imposed(case: Case) -> Case | None:
+        instance = restrictions.imposed(instance_json.from_document(case))
+        with suppress(EmptyBodyError):
+            if instance.needs_reduction:
+                require_feasible(instance)
+            return instance_json.to_document(instance) if len(instance) else None
+        return None
+
+    def admits(case: Case) -> bool:
+        with suppress(InputError):
+            return restrictions.admits(instance_json.from_document(case))
+        return False
+
+    return replace(
+        domain,
+        cases=lambda: domain.cases().map(imposed).filter(bool),  # type: ignore[arg-type, return-value]
+        neighbour=lambda case, random: imposed(_run_neighbour(case, random)) or case,
+        simpler=lambda case: filter(admits, _simpler_runs(case)),
+    )
 
 
 # One step. A case has the algorithm's point x, a row, and the plan's point u before and after.

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,12 +11,14 @@ from verichase.claims.claim import Claim
 from verichase.claims.domain import Case
 from verichase.claims.listing import RUN_CLAIMS
 from verichase.core import validation
-from verichase.core.errors import located
+from verichase.core.errors import InputError, located
 from verichase.core.instance import Instance
 from verichase.core.progress import Progress, silent
 from verichase.core.variants import Overridable
 from verichase.formats import json_text
 from verichase.formats.files import PathName, read_text
+from verichase.generators.games import Adversary
+from verichase.generators.restrictions import Restrictions
 from verichase.search.result import MAX_SHORT_STEPS, Finding, Search
 from verichase.search.target import Target, Trial, as_case, targets
 from verichase.search.workers import Workers
@@ -38,6 +40,10 @@ def falsify(
     application: "Application | None" = None,
     variant: Overridable | type[Overridable] | None = None,
     algorithm: Callable[..., object] | str | None = None,
+    only: str | Iterable[str] | None = None,
+    d: int | None = None,
+    eps: float | None = None,
+    adversary: Adversary | Callable[..., object] | str | None = None,
     examples: int = FALSIFY_EXAMPLES,
     steps: int | None = None,
     seed: int = 0,
@@ -61,6 +67,11 @@ def falsify(
         A subclass of `Variant`, or an instance of one, to run in place of the paper's choices.
     algorithm
         Your own algorithm, as for `chase`, to run in place of the paper's.
+    only, d, eps
+        Try only runs in these classes (covering, zero-one, unit-weights, no-zero-rows), with at
+        most d entries in a covering row, and with exactly this eps.
+    adversary
+        Your own adversary, made with `adversary`. Then only its games are tried.
     examples, steps
         How many short cases to draw for each claim, and the steps that the long ones share.
         By default that is 333 for each example, and at most 100,000.
@@ -85,7 +96,10 @@ def falsify(
 
     examples, steps, seed = _validated(examples, steps, seed, FALSIFY_STEPS)
     variant = variant if algorithm is None else chosen_variant(variant, algorithm, seed)
+    restrictions = Restrictions.of(only, d, eps)
     if instance is not None:
+        if restrictions or adversary is not None:
+            raise InputError("an instance is judged as it is, so give no only, d, eps or adversary")
         # One case need not meet every premise of an application, only those of the named claims.
         named = any(isinstance(each, str | Claim) for each in claims)
         aimed = targets(claims if claims or application else RUN_CLAIMS, application, variant, None)
@@ -93,8 +107,8 @@ def falsify(
 
     campaign = Campaign(seed, Workers(jobs, scheduler), checkpoint, progress)
     findings: dict[str, Finding] = {}
-    for target in targets(claims, application, variant, strategy):
-        found = campaign.search(Shard, target, examples, FALSIFY_SHARD)
+    for target in targets(claims, application, variant, strategy, restrictions, adversary):
+        found = campaign.search(Shard, target, 0 if target.adversary else examples, FALSIFY_SHARD)
         findings |= campaign.with_long_cases(found, target, steps, FALSIFY_STEPS)
     return Search(findings, seed, bool(claims or application), campaign.notices())
 
@@ -105,6 +119,10 @@ def hunt(
     application: "Application | None" = None,
     variant: Overridable | type[Overridable] | None = None,
     algorithm: Callable[..., object] | str | None = None,
+    only: str | Iterable[str] | None = None,
+    d: int | None = None,
+    eps: float | None = None,
+    adversary: Adversary | Callable[..., object] | str | None = None,
     examples: int = HUNT_EXAMPLES,
     steps: int | None = None,
     seed: int = 0,
@@ -120,12 +138,14 @@ def hunt(
 
     examples, steps, seed = _validated(examples, steps, seed, HUNT_STEPS)
     variant = variant if algorithm is None else chosen_variant(variant, algorithm, seed)
-    (whole,) = targets([claim], application, variant, strategy)
+    restrictions = Restrictions.of(only, d, eps)
+    (whole,) = targets([claim], application, variant, strategy, restrictions, adversary)
     campaign = Campaign(seed, Workers(jobs, scheduler), checkpoint, progress)
     findings, count = {}, len(whole.claims)  # the claims of an application share the work
     for each in whole.claims:
         target = replace(whole, claims=(each,))
-        found = campaign.search(HuntingShard, target, -(-examples // count), HUNT_SHARD)
+        short = 0 if target.adversary else -(-examples // count)
+        found = campaign.search(HuntingShard, target, short, HUNT_SHARD)
         found = campaign.with_long_cases(found, target, steps // count, HUNT_STEPS)
         findings[each.id] = _with_facts(found[each.id], target)
     return Search(findings, seed, True, campaign.notices())

@@ -23,7 +23,10 @@ _SIMPLIFYING_STEPS = 30_000  # the budget for all the simpler forms that are tri
 
 @dataclass(frozen=True, eq=False)
 class Shard:
-    """Draws cases at random, and judges all of the target's claims on each."""
+    """Draws cases at random, and judges all of the target's claims on each.
+
+    If few of the first half meet a claim's premise, its second half are small changes to those.
+    """
 
     target: Target
     seed: int
@@ -33,15 +36,37 @@ class Shard:
         claims = self.target.claims
         found = {claim.id: Finding(claim.id) for claim in claims}
 
-        def visit(case: Case) -> None:
-            unrefuted = [claim for claim in claims if found[claim.id].status != "fails"]
-            if not unrefuted:
-                raise StopDrawing
+        met: dict[Claim, list[Case]] = {claim: [] for claim in claims}  # the premise
+        # A neighbour of a case that the user's strategy drew need not be one that it can draw.
+        neighbour = self.target.domain.neighbour if self.target.strategy is None else None
+
+        def judge(case: Case, claims: list[Claim]) -> None:
             trial = Trial(self.target, case)
-            for claim in unrefuted:
-                found[claim.id] = found[claim.id].merged(trial.finding(claim))
+            for claim in claims:
+                found[claim.id] = found[claim.id].merged(finding := trial.finding(claim))
+                met[claim] += [case] * finding.premise_met
+
+        def seldom_met(claim: Claim) -> bool:
+            tried = found[claim.id].tried
+            return bool(neighbour) and 0 < 8 * len(met[claim]) < tried >= self.examples / 2
+
+        def visit(case: Case) -> None:
+            open_claims = [c for c in claims if found[c.id].status != "fails" and not seldom_met(c)]
+            if not open_claims:
+                raise StopDrawing
+            judge(case, open_claims)
 
         explore(self.target.cases(), visit, examples=self.examples, seed=self.seed)
+        random = Random(self.seed)
+        for claim in filter(seldom_met, claims):
+            for _ in range(4 * self.examples):
+                so_far = found[claim.id]
+                if so_far.status == "fails" or so_far.tried + so_far.skipped >= self.examples:
+                    break
+                assert neighbour and so_far.case
+                with suppress(InputError):  # the change emptied a row or a body
+                    near = random.choice([so_far.case, random.choice(met[claim])])
+                    judge(neighbour(near, random), [claim])
         return list(found.values())
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:

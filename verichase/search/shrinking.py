@@ -59,7 +59,7 @@ class EditableInstance:
     @classmethod
     def of(cls, instance: Instance) -> "EditableInstance":
         rows = [
-            (row.kind, dict(zip(row.index.tolist(), row.coef.tolist(), strict=True)))
+            (row.kind, dict(zip(row.index.tolist(), (row.coef / row.rhs).tolist(), strict=True)))
             for (row,) in instance
         ]
         return cls(instance.weights.tolist(), float(instance.eps), rows)
@@ -86,6 +86,13 @@ class EditableInstance:
         used = sorted({i for _, terms in self.rows for i in terms})
         if 0 < len(used) < n:
             yield self.restricted(used)
+        for digits in (1, 2, 3):
+            rows = [
+                (kind, {i: float(f"{c:.{digits}g}") for i, c in terms.items()})
+                for kind, terms in self.rows
+            ]
+            if rows != self.rows:
+                yield replace(self, rows=rows)
         for low, high in chunks(len(self.rows)):
             yield replace(self, rows=self.rows[:low] + self.rows[high:])
         for low, high in chunks(n):
@@ -94,12 +101,12 @@ class EditableInstance:
         yield from map(self._merged, range(1, n))
         if any(w != 1 for w in self.weights):
             yield replace(self, weights=[1.0] * n)
-        yield from (replace(self, eps=eps) for eps in _rounder(self.eps) if eps <= 1)
+        yield from (replace(self, eps=eps) for eps in rounder(self.eps) if eps <= 1)
         for t, (kind, terms) in enumerate(self.rows):
             for edited in _simpler_terms(terms):
                 yield replace(self, rows=[*self.rows[:t], (kind, edited), *self.rows[t + 1 :]])
         for i, weight in enumerate(self.weights):
-            for w in _rounder(weight):
+            for w in rounder(weight):
                 yield replace(self, weights=[*self.weights[:i], w, *self.weights[i + 1 :]])
 
     def _merged(self, i: int) -> "EditableInstance":
@@ -130,10 +137,10 @@ def _simpler_terms(terms: Terms) -> Iterator[Terms]:
     for i, coef in terms.items():
         if len(terms) > 1:
             yield {k: c for k, c in terms.items() if k != i}
-        yield from (terms | {i: c} for c in _rounder(coef))
+        yield from (terms | {i: c} for c in rounder(coef))
 
 
-def _rounder(value: float) -> list[float]:
+def rounder(value: float) -> list[float]:
     """Numbers with fewer digits, or as many and nearer to 1, the simplest first."""
 
     def complexity(number: float) -> tuple[int, float]:

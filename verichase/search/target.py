@@ -18,6 +18,8 @@ from verichase.core.usercode import instance_of, user_errors
 from verichase.core.variants import accepted, fresh
 from verichase.duality.analysis import Analysis
 from verichase.formats import instance_json
+from verichase.generators.games import Adversary, chosen_adversary
+from verichase.generators.restrictions import Restrictions
 from verichase.search.catalogue import all_claims, domain_of, find_claim
 from verichase.search.result import Finding
 
@@ -37,6 +39,8 @@ class Target:
     domain: Domain
     variant: Any  # an instance of `domain.variant`
     strategy: "SearchStrategy[Instance | Case] | None"  # which replaces the domain's own cases
+    restrictions: Restrictions = Restrictions()  # noqa: RUF009 (it is immutable)
+    adversary: Adversary | None = None  # which replaces the built-in ones, and the short cases
 
     def cases(self) -> "SearchStrategy[Case]":
         return self.domain.cases() if self.strategy is None else self.strategy.map(as_case)
@@ -55,6 +59,8 @@ def targets(
     application: "Application | None",
     variant: object,
     strategy: "SearchStrategy[Instance | Case] | None",
+    restrictions: Restrictions = Restrictions(),  # noqa: B008
+    adversary: object = None,
 ) -> list[Target]:
     """One target for each kind of subject that the claims are about.
 
@@ -62,6 +68,10 @@ def targets(
     """
     variant = instance_of(variant)
     is_algorithm = isinstance(variant, UserAlgorithm)
+    own_adversary = None if adversary is None else chosen_adversary(adversary)
+    runs_only = bool(restrictions or own_adversary)
+    if runs_only and strategy is not None:
+        raise InputError("a strategy chooses every case, so give no only, d, eps or adversary")
 
     def applies(claim: Claim, domain: Domain) -> bool:
         if is_algorithm:
@@ -71,7 +81,9 @@ def targets(
     named = _named_claims(claims, application)
     if not named:
         usual = (each for each in all_claims() if not each.as_printed)
-        usual = (each for each in usual if strategy is None or each.about == "run")
+        usual = (
+            each for each in usual if each.about == "run" or (strategy is None and not runs_only)
+        )
         named = {each: None for each in usual if applies(each, domain_of(each))}
         if not named:
             raise InputError(f"{type(variant).__name__} is not a variant; extend verichase.Variant")
@@ -79,17 +91,26 @@ def targets(
     for each in named:
         if sum(other.id == each.id for other in named) > 1:
             raise InputError(f"two claims have the id {quoted(each.id)}")
+        if runs_only and each.about != "run":
+            raise InputError(
+                f"{each.id} is about {quoted(each.about)}; --only, --d, --eps and --adversary "
+                "are for claims about a run"
+            )
         groups.setdefault(each.about, []).append(each)
 
     found = []
     for group in groups.values():
         owner = next((named[each] for each in group if named[each]), None)
         domain = domain_of(group[0], owner, single_rows=is_algorithm)
+        if restrictions:
+            from verichase.search.domains import restricted
+
+            domain = restricted(domain, restrictions)
         if not applies(group[0], domain):
             name = "an algorithm" if is_algorithm else type(variant).__name__
             raise InputError(f"{name} is not a variant that {group[0].id} depends on")
         own = variant if is_algorithm else accepted(variant or domain.variant, domain.variant)
-        found.append(Target(tuple(group), domain, own, strategy))
+        found.append(Target(tuple(group), domain, own, strategy, restrictions, own_adversary))
     return found
 
 
