@@ -8,13 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from tests.crosschecking import candidates
-from tests.support import cli, examples
+from tests.support import cli
 from verichase import (
-    InconclusiveError,
     InputError,
     Instance,
     chase,
@@ -31,9 +29,8 @@ from verichase import (
     within_optimum,
 )
 from verichase.duality import optimum
-from verichase.generators.game import play
-from verichase.search.ratio import checked_cost, papers_movement
-from verichase.strategies import row_adversaries
+from verichase.search import worst_game
+from verichase.search.worst_game import papers_movement
 
 GREEDY = f"{candidates.__file__}:Greedy"
 
@@ -43,30 +40,21 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@settings(max_examples=examples(100))
-@given(row_adversaries(st.just(40)).filter(lambda adversary: adversary.has_plan))
-def test_the_hidden_plan_meets_every_row_and_bounds_the_optimum(adversary):
-    instance, plan = play(adversary)
-    assert len(instance) <= 40 and instance.d <= adversary.d
-    assert optimum.bracket(instance).lower <= checked_cost(instance, plan)
-
-
-def test_a_plan_that_misses_a_row_by_a_hair_is_refused():
-    rows = Instance([cover([3]), pack([6])])
-    assert float(checked_cost(rows, [(0, 0, 1), (1, 0, 0)])) == 1
-    with pytest.raises(InconclusiveError, match="step 0"):
-        checked_cost(rows, [(0, 0, 0.333333333333), (1, 0, 0)])
-    with pytest.raises(InconclusiveError, match="step 1"):
-        checked_cost(rows, [(0, 0, 1)])
-
-
 def test_the_public_strategy_plays_the_algorithm_that_it_is_given():
-    @settings(max_examples=20)
-    @given(strategies.adversaries(algorithm=candidates.Greedy, max_steps=30))
-    def every_row_but_the_last_is_violated(instance):
-        assert chase(instance, algorithm=candidates.Greedy).record.fired[:-1].all()
+    told = []
 
-    every_row_but_the_last_is_violated()
+    class Listening(candidates.Greedy):
+        def step(self, op, index, coef):
+            told.append(index)
+            return super().step(op, index, coef)
+
+    @settings(max_examples=20)
+    @given(strategies.adversaries(algorithm=Listening, max_steps=30))
+    def it_was_told_of_each_row(instance):
+        assert 0 < len(instance) <= 30
+        assert told[-len(instance) :] == [row.index.tolist() for (row,) in instance]
+
+    it_was_told_of_each_row()
 
 
 def bound(factor, premise=lambda instance: True):
@@ -87,6 +75,8 @@ def bound(factor, premise=lambda instance: True):
         (lambda eps, d: 4 * (1 + math.log(d)), lambda i: True),
         (lambda eps, d: 4 / eps, lambda i: (i.weights == 1).all() and i.eps == 1 and i.d <= 2),
         (lambda eps, d: 8, lambda i: i.only_covers and i.d <= 2),
+        (lambda eps, d: 3, lambda i: i.d == 1 and not i.needs_reduction),
+        (lambda eps, d: 10, lambda i: i.d <= 2 and i.eps >= 0.5 and not i.needs_reduction),
     ],
 )
 def test_a_false_ratio_is_refuted_by_a_plain_instance(factor, premise):
@@ -94,7 +84,7 @@ def test_a_false_ratio_is_refuted_by_a_plain_instance(factor, premise):
     finding.save("case.json")
     result = verify("case.json", engine="newton")
     instance = result.run.instance
-    assert premise(instance) and len(instance) < 400
+    assert premise(instance) and len(instance) < 1000
     assert result.upward > factor(instance.eps, instance.d) * result.optimum.upper
 
 
@@ -121,6 +111,24 @@ def test_the_seesaw_has_its_known_ratio_and_the_hoarder_beats_it():
     assert chase(generate("seesaw"), engine="newton").upward == pytest.approx(5.28, abs=0.01)
     result = verify(generate("hoarder", d=2, eps=0.5), engine="newton")
     assert result.ok and result.optimum.upper == pytest.approx(1) and result.upward > 7.5
+
+
+@pytest.mark.slow
+def test_the_relay_comes_near_the_ratio_that_a_potential_proves():
+    result = verify(generate("relay"), engine="newton")
+    assert result.ok and 12 < result.upward / result.optimum.upper < 16.45
+
+
+@pytest.mark.slow
+def test_an_algorithm_that_drops_small_coordinates_fails_theorem_1_1():
+    class Tidy(candidates.Newton):
+        def step(self, op, index, coef):
+            least = max(super().step(op, index, coef)) / 100
+            self.x = [v if i in index or v >= least else 0 for i, v in enumerate(self.x)]
+            return self.x
+
+    found = falsify("theorem-1.1", algorithm=Tidy, examples=1, steps=100_000, d=1, eps=1)
+    assert found.exit_code == 1
 
 
 # A user's own algorithm
@@ -257,6 +265,19 @@ def test_ratio_writes_what_it_measured():
         assert row["seesaw"] == pytest.approx(limit) and row["lower"] > limit
         result = verify(load(row["instance"]), engine="newton")
         assert result.certified_ratio == pytest.approx(row["lower"], rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["papers_movement", "checked_cost"])
+def test_ratio_is_not_ok_if_its_two_computations_differ(name, monkeypatch):
+    right = getattr(worst_game, name)
+    monkeypatch.setattr(worst_game, name, lambda *arguments: right(*arguments) * 99 / 100)
+    (row,) = ratio(1, 1, steps=20).rows
+    assert row.status == "fails" and "in floats" in row.note
+
+
+def test_ratio_explains_its_adversary():
+    outcome = cli("ratio", "--d", 1, "--eps", 0.5, "--steps", 200)
+    assert outcome.code == 0 and "Relay: the plan buys" in outcome.out
 
 
 def test_the_movement_at_60_digits_of_the_worked_example():

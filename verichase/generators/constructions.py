@@ -13,7 +13,7 @@ from verichase.generators.games import Game, Rows, adversary
 _ANY_CLASS = Range(
     ("", "covering", "covering,zero-one", "zero-one"), ("", "", "", "covering", "covering,zero-one")
 )
-_SOMETIMES = Range((False,) * 5 + (True,), (False,))
+_SOMETIMES = Range((False, True), (False,) * 9 + (True,))
 
 
 @adversary(
@@ -47,8 +47,8 @@ def relay(
     """
     gap, d = min(pace / math.sqrt(game.steps), 0.3), game.d
     (anchor,), held = game.coordinates(1), deque[int]()
-    spare = deque(game.coordinates(d - 1), maxlen=d)  # coordinates that the plan does not hold
-    packs, bought = "covering" not in game.only, 0
+    spare = deque(game.coordinates(d - 1), maxlen=d + 1)  # coordinates that the plan does not hold
+    packs = "covering" not in game.only
 
     def raising(i: int) -> Row | None:
         """A covering row in which i gets as small a share of the movement as can be arranged."""
@@ -70,12 +70,14 @@ def relay(
         spare.append(held.popleft())
         game.hold(spare[-1], 0)
 
+    game.description = _in_words(game, 0, gap, level)
     game.hold(anchor, 1 if packs or not generations else 0)
     longest = 0
-    for new in game.coordinates(min(generations, math.isqrt(game.steps))):
+    for bought, new in enumerate(game.coordinates(min(generations, math.isqrt(game.steps))), 1):
         if (began := game.step) + (2 if packs else 1) * longest > game.steps:
             break  # the steps that are left are needed for the ending
         game.hold(new, 1)
+        game.description = _in_words(game, bought, gap, level)
         while game.x[new] < 1 - 2 * gap:
             yield raising(new)
         yield cover({new: 1})
@@ -83,7 +85,7 @@ def relay(
         if len(held) > (older if d > 1 else 0):
             sell()
         yield from draining()
-        bought, longest = bought + 1, max(longest, game.step - began)
+        longest = max(longest, game.step - began)
 
     while held:
         sell()
@@ -94,6 +96,23 @@ def relay(
         yield raising(anchor)
     if game.plan[anchor]:
         yield cover({anchor: 1})
+
+
+def _in_words(game: Game, bought: int, gap: float, level: float) -> str:
+    """What the relay has done, once the plan has bought this many coordinates in turn."""
+    wasted = "an older one" if bought else "decoys"
+    words = (
+        f"Relay: the plan buys {bought} coordinates in turn."
+        if bought
+        else "Seesaw: the plan holds one coordinate."
+    )
+    if game.d > 1:
+        words += f" Covering rows, missed by {gap:.2g}, waste most of the movement on {wasted}."
+    if "covering" not in game.only:
+        words += " The plan sells each old one, and packing rows" if bought else " Packing rows"
+        words += " spend the idle mass on dragging down a coordinate that the plan keeps"
+        words += f", which is raised again whenever it falls below {level:g}." if level else "."
+    return words
 
 
 @adversary(

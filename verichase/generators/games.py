@@ -112,6 +112,9 @@ def adversary(**ranges: tuple[float, float] | list[Any] | Range) -> Callable[...
             for name, given in ranges.items():
                 first = None if defaults.get(name) is signature.empty else defaults.get(name)
                 checked[name] = given if isinstance(given, Range) else Range.of(name, given, first)
+            for name in ranges.keys() & {"d", "eps", "only"}:
+                for value in checked[name].values:
+                    Restrictions.of(**{name: value})
         return Adversary(function, checked)
 
     return decorate
@@ -263,7 +266,13 @@ class Played(NamedTuple):
 
     instance: Instance
     plan: Plan | None
-    description: str
+    description: str = ""
+
+    @property
+    def work(self) -> float:
+        """What it costs to play and score the game, in units of one step with a short row."""
+        instance = self.instance
+        return (20 + len(instance)) * (3 if instance.has_box else 1) + len(instance.rows.index) / 40
 
 
 def play(
@@ -282,7 +291,7 @@ def play(
     """
     arguments = {name: each.usual[0] for name, each in adversary.ranges.items()} | dict(values)
     eps, d, classes, boxed = (arguments.pop(name) for name in SETTING)
-    allowed = replace(restrictions, only=restrictions.only | Restrictions.of(classes, d, eps).only)
+    allowed = replace(restrictions, only=restrictions.only | Restrictions.of(classes).only)
     variant = opponent if isinstance(opponent, Variant) else PAPER
     # Appendix A ends only for an algorithm that is competitive, and takes 1/eps rounds a row.
     boxed &= eps >= 0.1 and "covering" not in allowed.only

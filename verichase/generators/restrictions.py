@@ -23,7 +23,7 @@ class Restrictions:
 
     @classmethod
     def of(
-        cls, only: str | Iterable[str] | None, d: int | None = None, eps: float | None = None
+        cls, only: str | Iterable[str] | None = None, d: int | None = None, eps: float | None = None
     ) -> "Restrictions":
         """The user's options, checked. One string may list the classes with commas."""
         names = only.replace(",", " ").split() if isinstance(only, str) else only

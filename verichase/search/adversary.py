@@ -15,7 +15,7 @@ from verichase.duality.exact import NO_DUAL
 from verichase.duality.optimum import Optimum
 from verichase.formats.instance_json import to_document
 from verichase.generators.constructions import BUILT_IN
-from verichase.generators.games import Played, play
+from verichase.generators.games import SETTING, Played, play
 from verichase.search.domains import analysed
 from verichase.search.result import Finding
 from verichase.search.shards import Shard
@@ -25,7 +25,8 @@ from verichase.search.tuner import REFUTED, UNMET, Point, Tuner, round_lengths
 
 LONGEST = 10_000
 _LONGEST_WITH_LP = 200  # a longer game is scored by its plan, which spares the offline LP
-_SHRINKING_STEPS = 40_000  # the budget for shrinking an adversary; its rows then get half
+_LONGEST_EDITED = 1000  # an edit to the rows loses the plan, so each may need that LP
+_SHRINKING_STEPS = 30_000  # the budget for shrinking an adversary; its rows then get half
 
 
 class AdversaryShard(Shard):
@@ -80,7 +81,7 @@ class _Search:
                 claims = [c for c, found in self._found.items() if found.status != "fails"]
                 game = self._play(point, length)
                 self._judge(claims, point, length, self._trial(game), game)
-                if (left := left - work(game)) <= 0:
+                if (left := left - game.work) <= 0:
                     break
 
     def is_loose(self, claim: Claim) -> bool:
@@ -89,7 +90,7 @@ class _Search:
         return found.rank()[0] == 4 or (found.rank()[0] == 2 and (found.tightness or 0) < 0.995)
 
     def tune(self, claim: Claim, longest: int, budget: float) -> None:
-        tuner = Tuner(self._spaces, partial(self._measure, claim), self._seed)
+        tuner = Tuner(self._spaces, partial(self._measure, claim), self._seed, SETTING)
         for point, length in tuner.rounds(longest, budget):
             if length > _LONGEST_WITH_LP and self._found[claim].status != "fails":
                 game = self._play(point, length)
@@ -103,11 +104,10 @@ class _Search:
         if claim not in self._best:
             return found
         point, length, instance = self._best[claim]
-        for small in self._shrunk(claim, point, length) if found.status == "fails" else ():
-            # The shrinking is done in floats and with the plan, so its result is judged afresh.
-            again = Trial(self._target, to_document(small)).finding(claim)
-            if again.counterexample:
-                return replace(found, case=again.case, verdict=again.verdict)
+        for game in self._shrunk(claim, point, length) if found.status == "fails" else ():
+            # The shrinking is done in floats, so its result is judged afresh.
+            if (again := self._trial(game).finding(claim)).status == "fails":
+                return replace(found, case=to_document(game.instance), verdict=again.verdict)
         return replace(found, case=to_document(instance))
 
     def _play(self, point: Point, length: int) -> Played:
@@ -138,12 +138,12 @@ class _Search:
         if game.plan and length > _LONGEST_WITH_LP:
             trial = self._trial(game, quick=True)
             if (verdict := trial.evaluate(claim)).status in ("holds", "not-applicable"):
-                return _score(verdict, trial, game), work(game)
+                return _score(verdict, trial, game), game.work
         trial = self._trial(game)
         finding = self._judge([claim], point, length, trial, game)
-        return _score(finding.verdict, trial, game), work(game) * (1.5 if game.plan else 3)
+        return _score(finding.verdict, trial, game), game.work * (1.5 if game.plan else 3)
 
-    def _shrunk(self, claim: Claim, point: Point, length: int) -> list[Instance]:
+    def _shrunk(self, claim: Claim, point: Point, length: int) -> list[Played]:
         """Shrink the adversary, and then the rows of its game. Return both, the smaller first."""
         budget = _SHRINKING_STEPS / 2
 
@@ -151,23 +151,23 @@ class _Search:
             game = self._play(point, length)
             trial = self._trial(game, quick=bool(game.plan) and length > _LONGEST_WITH_LP)
             verdict = trial.evaluate(claim) if len(game.instance) else None
-            return _score(verdict, trial, game), work(game)
+            return _score(verdict, trial, game), game.work
 
         def attempt(form: EditableInstance) -> EditableInstance | None:
             nonlocal budget
             if budget <= 0:
                 raise BudgetExhausted
-            game = Played(form.instance(), None, "")
-            budget -= work(game)
+            game = Played(form.instance(), None)
+            budget -= game.work
             allowed = form.rows and self._target.restrictions.admits(game.instance)
             return form if allowed and self._trial(game).evaluate(claim).status == "fails" else None
 
         tuner = Tuner(self._spaces, measure, self._seed)
-        instance = self._play(*tuner.shrunk(point, length, "d", _SHRINKING_STEPS)).instance
-        if instance.has_box:
-            return [instance]
-        rows = shrink(EditableInstance.of(instance), EditableInstance.simpler, attempt)
-        return [rows.instance(), instance]
+        game = self._play(*tuner.shrunk(point, length, "d", _SHRINKING_STEPS))
+        if game.instance.has_box or len(game.instance) > _LONGEST_EDITED:
+            return [game]
+        rows = shrink(EditableInstance.of(game.instance), EditableInstance.simpler, attempt)
+        return [Played(rows.instance(), None), game]
 
 
 def _score(verdict: Verdict | None, trial: Trial, game: Played) -> float:
@@ -177,9 +177,3 @@ def _score(verdict: Verdict | None, trial: Trial, game: Played) -> float:
     if verdict.structural and game.plan and game.plan.cost and isinstance(trial.subject, Analysis):
         return 1e-9 * trial.subject.run.upward / game.plan.cost
     return verdict.tightness or 0
-
-
-def work(game: Played) -> float:
-    """What it costs to play and score a game, in units of one step with a short row."""
-    instance = game.instance
-    return (20 + len(instance)) * (3 if instance.has_box else 1) + len(instance.rows.index) / 40

@@ -9,8 +9,9 @@ It counts work and not time, so the same seed gives the same result anywhere.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 from typing import Any, NamedTuple
 
@@ -50,9 +51,19 @@ class _Move:
 
 
 class Tuner:
-    """The scores so far, and what they have shown about each parameter."""
+    """The scores so far, and what they have shown about each parameter.
 
-    def __init__(self, spaces: Sequence[Mapping[str, Range]], measure: Measure, seed: int) -> None:
+    `setting` names the parameters, such as eps, on which a premise is likely to depend.
+    """
+
+    def __init__(
+        self,
+        spaces: Sequence[Mapping[str, Range]],
+        measure: Measure,
+        seed: int,
+        setting: Iterable[str] = (),
+    ) -> None:
+        self._setting = set(setting)
         self._spaces, self._measure, self._random = spaces, measure, Random(seed)
         self._budget, self._shortest = 0.0, SHORTEST
         self.scores: dict[tuple[Point, int], float] = {}
@@ -61,9 +72,8 @@ class Tuner:
             for space in spaces
         ]
 
-    def best(self) -> tuple[Point, int]:
-        """The point and the length with the highest score."""
-        return max(self.scores, key=self.scores.__getitem__)
+    def _usual(self, space: int) -> Point:
+        return Point(space, tuple((name, r.usual[0]) for name, r in self._spaces[space].items()))
 
     def draws(self) -> Iterator[Point]:
         """Each space's usual point, and then random points without end.
@@ -72,8 +82,7 @@ class Tuner:
         point that met it.
         """
         spaces, random = list(enumerate(self._spaces)), self._random
-        for k, space in spaces:
-            yield Point(k, tuple((name, each.usual[0]) for name, each in space.items()))
+        yield from map(self._usual, range(len(spaces)))
         while True:
             k, space = random.choice(spaces)
             point = Point(k, tuple((name, each.draw(random)) for name, each in space.items()))
@@ -87,51 +96,52 @@ class Tuner:
     def rounds(self, longest: int, budget: float) -> Iterator[tuple[Point, int]]:
         """Spend about this much work, and yield each round's best point with its length."""
         lengths = round_lengths(longest)
-        self._shortest, share, self._budget = lengths[0], budget / len(lengths), 0
-        before: dict[int, float] = {}
-        for left, length in zip(reversed(range(len(lengths))), lengths, strict=True):
-            self._budget += share
-            if length == lengths[0]:
-                leaders = self._drawn(length, budget / 2)
-            else:
-                # Every space plays on until the last round, as some faults show only with length.
-                leaders = leaders if left else leaders[:2]
-                for point in leaders:
-                    before[point.space] = self.scores[point, length // 4]
-                    if self._score(point, length) == REFUTED:
-                        yield point, length
-                        return
-
-            def outlook(point: Point, length: int = length, left: int = left) -> float:
-                """The score in the last round, if it keeps growing as it has."""
-                score, earlier = self.scores[point, length], before.get(point.space, 0)
-                return score * (min(score / earlier, 4) ** left if 0 < earlier < score else 1)
-
+        self._shortest, self._budget = lengths[0], budget / len(lengths)
+        leaders = self._drawn(lengths[0], patience=budget / 2)
+        for done, length in enumerate(lengths, start=1):
+            left = len(lengths) - done
+            outlook = partial(self._outlook, length=length, left=left)
+            for point in leaders:
+                if self._score(point, length) == REFUTED:
+                    yield point, length
+                    return
             leaders.sort(key=outlook, reverse=True)
-            tuned = leaders[: 2 * left - 1 if left else 1]
+            tuned = leaders[: max(2 * left - 1, 1)]
             for k, point in enumerate(tuned):
-                part = self._budget * min(1.5 / (len(tuned) - k), 1)
-                leaders[k] = self._climbed(point, length, part)
+                if left:  # what does best in short games need not in long ones, so start again too
+                    kept = point.values.keys() & self._setting
+                    again = self._usual(point.space).changed({n: point.values[n] for n in kept})
+                    point = max(point, again, key=partial(self._score, length=length))
+                share = min(1.5 / (len(tuned) - k), 1)
+                leaders[k] = self._climbed(point, length, self._budget * share)
                 if self.scores[leaders[k], length] == REFUTED:
                     yield leaders[k], length
                     return
-            leaders.sort(key=outlook, reverse=True)
             if leaders:
-                yield max(leaders, key=lambda point: self.scores[point, length]), length
+                yield max(leaders, key=partial(self._score, length=length)), length
+            # Some faults show only with length, so no space drops out before the last round.
+            if left == 1 and leaders:
+                first, *rest = sorted(leaders, key=outlook, reverse=True)
+                leaders = [first, *(p for p in rest[:1] if outlook(p) > 0.7 * outlook(first))]
+            self._budget += budget / len(lengths)
 
-    def _drawn(self, length: int, extra: float) -> list[Point]:
+    def _outlook(self, point: Point, length: int, left: int) -> float:
+        """The point's score after this many more rounds, if its space's keeps growing as it has."""
+        shorter = (s for (p, k), s in self.scores.items() if p.space == point.space and k < length)
+        score, before = self.scores[point, length], max(shorter, default=0)
+        return score * (min(score / before, 4) ** left if 0 < before < score else 1)
+
+    def _drawn(self, length: int, patience: float) -> list[Point]:
         """Draw points, and return each space's best. Until one meets the premise, go on longer."""
-        floor, best = self._budget * 0.4, dict[int, Point]()
+        floor, best = self._budget * 0.4, dict[int, tuple[float, Point]]()
         for count, point in enumerate(self.draws()):
-            if count >= len(self._spaces) and self._budget <= (floor if best else -extra):
+            if count >= len(self._spaces) and self._budget <= (floor if best else -patience):
                 break
             if (score := self._score(point, length)) == REFUTED:
                 return [point]
-            if score > self.scores.get((best.get(point.space, point), length), UNMET) or (
-                score > UNMET and point.space not in best
-            ):
-                best[point.space] = point
-        return list(best.values())
+            if score > best.get(point.space, (UNMET,))[0]:
+                best[point.space] = score, point
+        return [point for _, point in best.values()]
 
     def _score(self, point: Point, length: int) -> float:
         self._budget -= 1  # so that a search among known points ends too
@@ -169,7 +179,8 @@ class Tuner:
             else:
                 move.stride *= -0.7 if abs(move.stride) > 0.7 else -len(values) / 3
             top = max(each.promise for each in moves.values())
-            move.promise = top * (1.5 if gain > 0.01 else 0.1 if gain == 0 else 0.5)
+            spent = gain == 0 or len(values) == 2
+            move.promise = top * (0.1 if spent else 1.5 if gain > 0.01 else 0.5)
             for each in moves.values():
                 each.promise /= top
         return best
