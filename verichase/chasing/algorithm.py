@@ -18,7 +18,7 @@ from verichase.core.record import Moves, Record
 from verichase.core.recorder import Origin, Recorder
 from verichase.core.rows import Kind, Row
 from verichase.core.sparse import Buffer
-from verichase.core.table import TableBuilder
+from verichase.core.table import RowTable, TableBuilder
 from verichase.core.usercode import resolve
 from verichase.core.variants import accepted, fresh
 from verichase.paper import halfspaces
@@ -31,7 +31,8 @@ class Algorithm:
     def __init__(self, weights: Reals, eps: Real, engine: Engine, variant: Variant) -> None:
         self.engine, self.name, self.eps = engine, engine.name, engine.lift(eps)
         self.initial_variant, self.variant = variant, fresh(variant)  # a variant may have state
-        self.can_compile = forms.can_compile(self.variant, engine)
+        self._projections = self._entries = 0  # that `feed` has seen, which decide on its engine
+        self._compiles_with: dict[type[Engine], bool] = {}
         self.recorder = Recorder(engine.dtype)
         self._weights, self._x = Buffer(engine.dtype), Buffer(engine.dtype)
         self._zero = engine.lift(0.0)
@@ -45,9 +46,22 @@ class Algorithm:
     def weights(self) -> Reals:
         return self._weights.values
 
+    @property
+    def can_compile(self) -> bool:
+        """Whether a compiled loop may take the next steps."""
+        engine = forms.engine_for(self.engine, self._projections, self._entries)
+        if type(engine) not in self._compiles_with:
+            self._compiles_with[type(engine)] = forms.can_compile(self.variant, engine)
+        return self._compiles_with[type(engine)]
+
     def add_coordinates(self, weights: Reals) -> None:
         self._weights.extend(self.engine.lift(weights))
         self._x.repeat(self._zero, len(weights))
+
+    def keep_coordinates(self, positions: Integers) -> None:
+        """Forget all others. The record must be empty."""
+        self._weights.keep(positions)
+        self._x.keep(positions)
 
     def feed(self, row: Row, *, step: int, source: int) -> bool:
         """Answer a row, record the answer, and say whether the row was violated.
@@ -56,7 +70,7 @@ class Algorithm:
         """
         coef = self.engine.lift(row.coef) / self.engine.lift(row.rhs)
         x, w = self.x[row.index], self.weights[row.index]
-        engine = forms.engine_for(self.engine, self.recorder.entries + len(x))
+        engine = forms.engine_for(self.engine, self._projections, self._entries + len(x))
         # A variant gets copies, which it may write to without changing the record.
         answer = halfspaces.step(row.kind, coef.copy(), x.copy(), w, self.eps, self.variant, engine)
 
@@ -75,24 +89,35 @@ class Algorithm:
         origin = Origin(row.kind, step, source, row.rhs)
         self.recorder.add(origin, row.index, coef, x, answer, fired)
         self.x[row.index] = answer.x
+        self._projections += fired and row.kind != Kind.ZERO
+        self._entries += len(x)
         return fired
 
     def moved_since(self, rounds: int) -> Integers:
         """The coordinates that have moved after the first `rounds` rounds, perhaps repeated."""
         return self.recorder.moved_since(rounds)
 
-    def record(self) -> Record:
-        return self.recorder.snapshot(self._weights.frozen(), self.eps)
+    def record(self, rows: RowTable | None = None) -> Record:
+        """The rounds so far. After `compact`, that takes the instance's rows."""
+        return self.recorder.snapshot(
+            self._weights.frozen(), self.eps, rows.arrays if rows else None
+        )
+
+    def compact(self, table: TableBuilder) -> None:
+        """Between steps, let a long record in floats drop what it repeats of these rows."""
+        if self.recorder.has_much_to_compact and self.engine.dtype is float:
+            self.recorder.compact(self._weights.frozen(), table.view().arrays)
 
     @contextmanager
     def undone_on_error(self, table: TableBuilder) -> Iterator[None]:
         """If the block raises, forget the rounds that it made and the rows that it added."""
-        rows, rounds = len(table), len(self.recorder)
+        rows, rounds, seen = len(table), len(self.recorder), (self._projections, self._entries)
         try:
             yield
         except BaseException:
             table.truncate(rows)
             self.recorder.undo(rounds, self.x)
+            self._projections, self._entries = seen
             raise
 
 
@@ -158,10 +183,14 @@ class _RunOfUserAlgorithm(Algorithm):
 
     def __init__(self, weights: Reals, eps: Real, engine: Engine, variant: UserAlgorithm) -> None:
         super().__init__(weights, eps, engine, variant)
-        self.name, self.can_compile = "your algorithm", False
+        self.name = "your algorithm"
         self._build = variant.build
         self._theirs: Steps | None = None
         self._moves = Buffer(np.int32), Buffer(np.int32), Buffer(float), Buffer(float)
+
+    @property
+    def can_compile(self) -> bool:
+        return False
 
     def feed(self, row: Row, *, step: int, source: int) -> bool:
         x, kind, index, coef = self.x, row.kind, row.index, row.coef / row.rhs
@@ -197,5 +226,8 @@ class _RunOfUserAlgorithm(Algorithm):
         round, index = (buffer.values for buffer in self._moves[:2])
         return index[np.searchsorted(round, np.int32(rounds)) :]
 
-    def record(self) -> Record:
+    def compact(self, table: TableBuilder) -> None:
+        """Its record stays whole, because its moves are not kept by row."""
+
+    def record(self, rows: RowTable | None = None) -> Record:
         return replace(super().record(), own_moves=Moves(*(each.frozen() for each in self._moves)))

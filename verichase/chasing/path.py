@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from verichase.core.arithmetic import Integers, Reals, floats, plus
 from verichase.core.compiled import hot
 from verichase.core.errors import InputError, quoted
 from verichase.core.instance import Instance
-from verichase.core.record import Record
+from verichase.core.record import BY_ENTRY, Record, cuts, is_long
 from verichase.core.sparse import Buffer, ReadOnly, assign_in_turn, distinct
 from verichase.core.table import RowArrays
 from verichase.paper.choices import Variant
@@ -39,10 +40,10 @@ class Path(ReadOnly):
 class Reporter:
     """Makes the point that is handed out after each body, and keeps exactly those as the path."""
 
-    def __init__(self, delta: float, variant: Variant) -> None:
-        self._delta, self._variant = delta, variant
+    def __init__(self, delta: float, variant: Variant, *, record: bool = True) -> None:
+        self._delta, self._variant, self._records = delta, variant, record
         # The paper's report of a coordinate depends on that coordinate alone. Another may not.
-        self._whole_point = overrides(variant, "report", "margin")
+        self.reads_whole_point = overrides(variant, "report", "margin")
         self._x = Buffer(float)
         self._start, self._index, self._value = Buffer(int, 0), Buffer(np.int32), Buffer(float)
 
@@ -53,19 +54,28 @@ class Reporter:
     def add_coordinates(self, count: int) -> None:
         self._x.repeat(0.0, count)
 
-    def report(self, x: Reals, box: Reals, moved: Integers) -> None:
-        """End a step in which Section 3 has gone to x, by moving these coordinates."""
+    def keep_coordinates(self, positions: Integers) -> None:
+        self._x.keep(positions)
+
+    def report(self, x: Reals, box: Reals, moved: Integers) -> Integers:
+        """End a step in which Section 3 has gone to x, by moving these coordinates.
+
+        Return the coordinates in which the reported point has changed.
+        """
         index = distinct(moved, len(x))
-        if self._whole_point:
+        if self.reads_whole_point:
             point = self.point_at(x, box)
             index = np.union1d(index, np.flatnonzero(point != self.x))
             value = point[index]
         else:
             value = self.point_at(x[index], box[index])
-        self._index.extend(index)
-        self._value.extend(value)
-        self._start.append(self._index.size)
+        if self._records:
+            self._index.extend(index)
+            self._value.extend(value)
+            self._start.append(self._index.size)
+        changed: Integers = index[self.x[index] != value]
         self.x[index] = value
+        return changed
 
     def point_at(self, x: Reals, box: Reals) -> Reals:
         """What the variant reports when Section 3 is at x. It gets copies, which it may change."""
@@ -81,11 +91,21 @@ class Reporter:
 def path_of(record: Record, steps: int) -> Path:
     """The points of Section 3 itself, at the end of each step."""
     changes, indices, values = np.zeros(steps, dtype=int), [], []
-    for step, index, value in map(_last_moves, record.parts()):
+    for step, index, value in map(_last_moves, _whole_steps(record)):
         np.add.at(changes, step, 1)
         indices.append(index)
         values.append(floats(value))
     return Path(np.append(0, changes.cumsum()), np.concatenate(indices), np.concatenate(values))
+
+
+def _whole_steps(record: Record) -> Iterator[Record]:
+    """The record in parts, none of which ends within a step."""
+    if record.own_moves or not is_long(record.size):
+        yield record
+        return
+    firsts = np.unique(np.searchsorted(record.step, record.step[cuts(record.start)[:-1]]))
+    for low, high in pairwise([*firsts.tolist(), len(record)]):
+        yield Record(**record.fields_between(low, high, BY_ENTRY))
 
 
 def _last_moves(record: Record) -> tuple[Integers, Integers, Reals]:

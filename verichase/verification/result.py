@@ -1,6 +1,6 @@
 """What `verify` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,24 +9,31 @@ from rich.console import Group, RenderableType
 
 from verichase.certificate import vipr
 from verichase.certificate.build import Certificate
+from verichase.chasing.forms import HANDED_OVER
 from verichase.chasing.run import Run
 from verichase.claims import listing
-from verichase.claims.claim import Claim, Verdict, exit_code
+from verichase.claims.claim import Claim, Verdict, exit_code, for_pickling
 from verichase.claims.constants import proved_ratio, rho_star
 from verichase.core.arithmetic import Array, Reals
 from verichase.core.errors import InputError
 from verichase.core.rows import Kind
-from verichase.display.terminal import STATUS, Result, table
+from verichase.display.terminal import STATUS, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.duality.analysis import Analysis
 from verichase.duality.optimum import Optimum
 from verichase.formats import trace
 from verichase.formats.files import PathName, write_atomically, write_csv
-from verichase.projection import FALLBACK, tally
+from verichase.projection import CLOSED_FORM, FALLBACK, tally
 from verichase.verification import explain
+from verichase.verification.audit import Audit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_EXACT_PACKING = (
+    "x and its movement are divided by 1 + eps, as theorem-1.1.exact-packing judges them; "
+    "the proof, a certificate and a trace are about the points before that"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,11 +43,23 @@ class Verification(Result):
     analysis: Analysis
     claims: dict[str, Verdict]
     judged: tuple[Claim, ...]  # the claims themselves, for their statements
+    audit: Audit | None = None  # of the projections that followed cvxpy's, if no engine was named
 
     @property
     def exit_code(self) -> int:
-        """0 if every claim holds, 1 if one fails, and otherwise 3 if one is inconclusive."""
-        return exit_code(verdict.status for verdict in self.claims.values())
+        """0 if every claim holds, 1 if one fails, and otherwise 3 if one is inconclusive.
+
+        An audit counts as a claim.
+        """
+        statuses = [verdict.status for verdict in self.claims.values()]
+        return exit_code([*statuses, self.audit.status] if self.audit else statuses)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"judged": tuple(map(for_pickling, self.judged))}
+
+    def __copy__(self) -> "Verification":
+        """By default a shallow copy would keep the stand-ins for the claims."""
+        return replace(self)
 
     @property
     def run(self) -> Run:
@@ -83,8 +102,11 @@ class Verification(Result):
 
     @cached_property
     def certificate(self) -> Certificate:
-        """An exact proof of the movement and the lower bound, with `check()` and `save()`."""
-        return Certificate(self.run, self.optimum.dual)
+        """An exact proof of the movement and the lower bound, with `check()` and `save()`.
+
+        With exact packing, it is about the points before they are scaled down.
+        """
+        return Certificate(self.run.unscaled, self.optimum.dual)
 
     @property
     def steps(self) -> dict[str, Array]:
@@ -132,7 +154,7 @@ class Verification(Result):
             self.analysis,
             title=title,
             status=STATUS[self.exit_code],
-            conclusion=listing.conclusion(self.claims.values()),
+            conclusion=f"{listing.conclusion(self.claims.values())} {self._audit_warning}".strip(),
             facts=self._facts(),
             verdicts=self.claims,
             claims=self.judged,
@@ -164,15 +186,22 @@ class Verification(Result):
         certified = "none" if ratio is None else f"{ratio:.4g}"
         return [
             ("instance", f"{size}, d = {instance.d}, eps = {instance.eps:g}, by {route}"),
+            *([("exact packing", _EXACT_PACKING)] if run.exact_packing else []),
             ("projections", projections(run)),
+            *([("audit", str(self.audit))] if self.audit else []),
             ("movement", f"{number(run.upward)} upward, {number(run.total)} in all"),
             ("offline optimum", self.optimum.in_words),
             ("ratio", f"{certified} certified; proved: {bounds}"),
             *(("notice", notice) for notice in self.notices),
         ]
 
+    @property
+    def _audit_warning(self) -> str:
+        return self.audit.warning if self.audit else ""
+
     def __rich__(self) -> RenderableType:
-        return Group(table((), self._facts()), "", listing.verdicts(self.claims.values()))
+        warning = [text(self._audit_warning, "bold")] if self._audit_warning else []
+        return Group(table((), self._facts()), "", listing.verdicts(self.claims.values()), *warning)
 
     def __repr__(self) -> str:
         return (
@@ -191,6 +220,7 @@ class Verification(Result):
             "steps": len(run.instance),
             "eps": float(run.instance.eps),
             "reduced": run.reduced,
+            "exact_packing": run.exact_packing,
             "x": self.x.tolist(),
             "projections": record.projections,
             "engine": {
@@ -200,6 +230,7 @@ class Verification(Result):
                 "point_error": float(record.point_error.max(initial=0)),
                 "multiplier_error": float(record.multiplier_error.max(initial=0)),
             },
+            "audit": self.audit and self.audit.to_json(),
             "movement": {"upward": run.upward, "total": run.total},
             "optimum": {"lower": self.optimum.lower, "upper": self.optimum.upper},
             "duals": duals,
@@ -216,6 +247,11 @@ class Verification(Result):
 def projections(run: Run) -> str:
     """How many projections there were, and who solved them."""
     record = run.record
-    if run.engine != "cvxpy" or not record.projections:
+    if run.engine not in ("cvxpy", HANDED_OVER) or not record.projections:
         return f"{record.projections:,} by {run.engine}"
-    return f"{tally(record.solvers)}; polished by at most {record.point_error.max():.0e}"
+    solvers = record.solvers
+    later = solvers.pop(CLOSED_FORM, 0) if run.engine == HANDED_OVER else 0
+    words = f"{tally(solvers)}; polished by at most {record.point_error.max():.0e}"
+    if later:
+        words += f"; then {later:,} by newton, to save time (--engine cvxpy solves them all)"
+    return words
