@@ -20,6 +20,7 @@ KINDS: dict[str, Callable[..., Instance]] = {
     "restricting": examples.restricting,
     "halving": adversaries.halving,
     "aspect-ratio": adversaries.aspect_ratio,
+    "relay": adversaries.relay,
     "seesaw": adversaries.seesaw,
     "hoarder": adversaries.hoarder,
     "hadamard": adversaries.hadamard,
