@@ -10,7 +10,8 @@ from verichase.cli import options
 from verichase.cli.output import finish, progress_bar
 from verichase.core.errors import InputError, quoted
 from verichase.formats.files import make_folder, require_writable
-from verichase.search.ratio import CLASSES, STEPS
+from verichase.generators.restrictions import CLASSES
+from verichase.search.ratio import STEPS
 from verichase.search.ratio_result import picture_format
 
 
@@ -23,6 +24,9 @@ def ratio(
     ] = None,
     only: Annotated[
         str | None, Option(metavar="CLASS,...", help=f"Allow only: {', '.join(CLASSES)}.")
+    ] = None,
+    adversary: Annotated[
+        str | None, Option(metavar="FILE.py:NAME", help="Tune your own adversary, and no other.")
     ] = None,
     steps: Annotated[
         int, Option(metavar="T", help="The longest instance. With 0, find only the upper bound.")
@@ -49,6 +53,7 @@ def ratio(
             algorithm=algorithm,
             variant=variant,
             only=only,
+            adversary=adversary,
             steps=steps,
             seed=seed,
             output=output,

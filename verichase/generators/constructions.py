@@ -56,8 +56,8 @@ def relay(
         if not decoys or x[i] >= 1 - gap:
             return cover({i: 1})
         if full := [j for j in held if x[j] > 1 - gap / 2]:
-            # Decoys with a tiny coefficient still take their share of the shift.
-            others = dict.fromkeys(decoys[1:], 1e-4) | {min(full, key=x.item): 1}
+            # The oldest serves first. Decoys with a tiny coefficient still get part of the shift.
+            others = dict.fromkeys(decoys[1:], 1e-4) | {full[int(max(x[i], 0) * len(full))]: 1}
             return game.tight_cover(i, others, gap) or cover({i: 1})
         return game.tight_cover(i, decoys, gap) or cover({i: 1} | dict.fromkeys(decoys, 1000))
 

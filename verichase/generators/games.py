@@ -12,7 +12,6 @@ import math
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -230,7 +229,7 @@ class Game:
 def _terms(group: Any) -> dict[int, float]:
     if isinstance(group, dict | Mapping):
         return dict(group)
-    return dict.fromkeys([group] if isinstance(group, int | Integral) else group, 1.0)
+    return dict.fromkeys(group if hasattr(group, "__iter__") else [group], 1.0)
 
 
 def _rounded(coef: float, digits: int, kind: Kind) -> float:

@@ -16,6 +16,7 @@ from verichase.duality.optimum import Optimum
 from verichase.formats.instance_json import to_document
 from verichase.generators.constructions import BUILT_IN
 from verichase.generators.games import SETTING, Played, play
+from verichase.paper.choices import Variant
 from verichase.search.domains import analysed
 from verichase.search.result import Finding
 from verichase.search.shards import Shard
@@ -115,7 +116,7 @@ class _Search:
         return play(adversary, point.values, length, target.variant, target.restrictions)
 
     def _trial(self, game: Played, *, quick: bool = False) -> Trial:
-        def subject(variant: object) -> Analysis:
+        def subject(variant: Variant) -> Analysis:
             analysis = analysed(game.instance, variant, game.plan)
             return _PlanAsOptimum(analysis.run, _hidden=game.plan) if quick else analysis
 

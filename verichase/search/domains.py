@@ -147,13 +147,13 @@ def _without_coordinate(instance: Instance, i: int) -> Case:
 
 def _numbers(case: Case) -> list[tuple[Any, Any]]:
     """Where the case's positive numbers are, each as a list or dict and a key of it."""
-    places = [(case, "eps"), *((row, "rhs") for row in _rows(case["steps"]) if "rhs" in row)]
+    places: list[tuple[Any, Any]] = [(case, "eps")]
     places += [
         (case[name], i) for name in ("box", "weights") if name in case for i in range(case["n"])
     ]
     for row in _rows(case["steps"]):
         terms = row.get("cover") or row.get("pack") or {}
-        places += [(terms, i) for i in terms]
+        places += [(terms, i) for i in terms] + [(row, "rhs")] * ("rhs" in row)
     return [(holder, key) for holder, key in places if holder[key]]
 
 

@@ -124,7 +124,9 @@ class Ratios(Result):
         closing = f"The competitive ratio{scope} is at least lower, and at most upper."
         if self._only or not all(row.has_papers_shift for row in self.rows):
             closing += " ρ* and ρ are for the paper's algorithm, on all inputs."
-        return Group(table(header, map(_table_row, self.rows)), "", text(closing, "bold"))
+        games = [text(f"d = {r.d}, eps = {r.eps:g}. {r.moves}") for r in self.rows if r.moves]
+        rows = table(header, map(_table_row, self.rows))
+        return Group(rows, "", text(closing, "bold"), *games)
 
     def save_csv(self, path: PathName) -> None:
         rows, buffer = [row.to_json() for row in self.rows], io.StringIO()
