@@ -42,18 +42,19 @@ def aspect_ratio(steps: int = 30) -> Instance:
 
 
 def relay(d: int = 2, eps: float = 0.5, steps: int = 3000) -> Instance:
-    """The worst adversary that is known for the paper's algorithm, untuned. See its function."""
+    """The plan keeps buying one coordinate and selling another, as in `constructions.relay`."""
     level = 0.7 if d > 1 else 0.999
-    return _relay(steps, d=d, eps=eps, level=level, excess=min(2 * eps, 1))
+    return _relay(steps, d, eps=eps, level=level, excess=min(2 * eps, 1))
 
 
 def seesaw(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
     """Decoys are lured up and pushed down in turn, and drag coordinate 0 back. The optimum is ≤ 1.
 
-    Each row is tight for the plan x₀ = 1, and missed by 0.01. It ends once x₀ is above 0.97.
+    Each row is tight for the plan x₀ = 1, and missed by 0.01. Once x₀ is above 0.97, the last
+    row asks for x₀ ≥ 1.
     """
     _require_decoys(d)
-    return _relay(steps, _MISS, d=d, eps=eps, generations=0, level=0, reserve=0.5)
+    return _relay(steps, d, _MISS, eps=eps, generations=0, level=0, reserve=0.5)
 
 
 def hoarder(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
@@ -63,11 +64,12 @@ def hoarder(d: int = 2, eps: float = 0.5, steps: int = 1_000_000) -> Instance:
     the same mass undoes more covering when x₀ is large.
     """
     _require_decoys(d)
-    return _relay(steps, _MISS, d=d, eps=eps, generations=0, level=0.9, reserve=0.1)
+    return _relay(steps, d, _MISS, eps=eps, generations=0, level=0.9, reserve=0.1)
 
 
-def _relay(steps: int, miss: float | None = None, **values: float) -> Instance:
-    values |= {"pace": miss * math.sqrt(steps)} if miss else {}
+def _relay(steps: int, d: int, miss: float | None = None, **values: float) -> Instance:
+    steps = min(steps, limits.NONZEROS // d)
+    values |= {"d": d, "pace": miss * math.sqrt(steps)} if miss else {"d": d}
     return play(constructions.relay, values, steps, entries=limits.NONZEROS).instance
 
 

@@ -139,7 +139,7 @@ def decoys(
         yield cover({held: 1} | dict.fromkeys(offered, 1 if plain else appeal))
         if (game.x == before).all():
             break
-        if removed and (mass := game.x[offered].sum()) > 1e-9:
+        if removed and 1e-9 < (mass := game.x[offered].sum()) < 1e9:
             if removed == 1 or plain:
                 yield zero(offered)
             else:

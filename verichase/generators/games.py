@@ -76,10 +76,11 @@ class Adversary:
         if restrictions.eps:
             ranges["eps"] = Range((restrictions.eps,), (restrictions.eps,))
         if most:
-            if ranges["d"] != SETTING["d"]:  # the adversary has a limit of its own
-                most = min(most, max(ranges["d"].values))
-            values = (*(d for d in ranges["d"].values if d < most), most)
-            ranges["d"] = Range(values, (most,))
+            own = ranges["d"] != SETTING["d"]
+            values = [d for d in ranges["d"].values if d <= most] + [most] * (not own)
+            if not values:
+                raise InputError(f"the adversary {self.name} has no d of at most {most}")
+            ranges["d"] = Range(tuple(sorted(set(values))), (max(values),))
         return ranges
 
 
@@ -300,7 +301,7 @@ def play(
     summary = (inspect.getdoc(adversary.function) or "").partition("\n")[0]
     shown = ", ".join(f"{name}={value}" for name, value in arguments.items())
     game.description = f"{adversary.name}({shown}). {summary}".strip()
-    with located(f"the adversary {adversary.name}"), user_errors(), seeded(variant):
+    with located(f"playing the adversary {adversary.name}"), user_errors(), seeded(variant):
         with (
             closing(adversary.function(game, **arguments)) as turns,
             suppress(InconclusiveError),

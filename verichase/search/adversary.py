@@ -24,7 +24,6 @@ from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 from verichase.search.target import Target, Trial
 from verichase.search.tuner import REFUTED, UNMET, Point, Tuner, round_lengths
 
-LONGEST = 10_000
 _LONGEST_WITH_LP = 200  # a longer game is scored by its plan, which spares the offline LP
 _LONGEST_EDITED = 1000  # an edit to the rows loses the plan, so each may need that LP
 _SHRINKING_STEPS = 30_000  # the budget for shrinking an adversary; its rows then get half
@@ -35,14 +34,11 @@ class AdversaryShard(Shard):
 
     def __call__(self) -> list[Finding]:
         search, claims = _Search(self.target, self.seed), self.target.claims
-        longest = max(min(LONGEST, self.examples // 10), 1)
         if len(claims) > 1:
-            search.share(longest, self.examples * 0.4)
+            search.share(self.examples * 0.4, _longest(self.examples))
             claims = tuple(filter(search.is_loose, claims))
         for claim in claims:
-            # A claim that is judged alone costs about a third of what all of them do.
-            budget = self.examples / max(len(self.target.claims) > 1 and len(claims) / 2, 1)
-            search.tune(claim, max(min(longest, int(budget) // 10), 1), budget)
+            search.tune(claim, self.examples / len(claims))
         return [search.result(claim) for claim in self.target.claims]
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
@@ -72,7 +68,7 @@ class _Search:
         self._found = {claim: Finding(claim.id) for claim in target.claims}
         self._best: dict[Claim, tuple[Point, int, Instance]] = {}  # behind each finding
 
-    def share(self, longest: int, budget: float) -> None:
+    def share(self, budget: float, longest: int) -> None:
         """Judge all the claims on random games: many short ones, and a few of each length."""
         lengths, left = round_lengths(longest), 0.0
         for length in lengths:
@@ -90,9 +86,9 @@ class _Search:
         found = self._found[claim]
         return found.rank()[0] == 4 or (found.rank()[0] == 2 and (found.tightness or 0) < 0.995)
 
-    def tune(self, claim: Claim, longest: int, budget: float) -> None:
+    def tune(self, claim: Claim, budget: float) -> None:
         tuner = Tuner(self._spaces, partial(self._measure, claim), self._seed, SETTING)
-        for point, length in tuner.rounds(longest, budget):
+        for point, length in tuner.rounds(_longest(budget), budget):
             if length > _LONGEST_WITH_LP and self._found[claim].status != "fails":
                 game = self._play(point, length)
                 self._judge([claim], point, length, self._trial(game), game)
@@ -169,6 +165,11 @@ class _Search:
             return [game]
         rows = shrink(EditableInstance.of(game.instance), EditableInstance.simpler, attempt)
         return [Played(rows.instance(), None), game]
+
+
+def _longest(budget: float) -> int:
+    """The steps of the longest game that this budget allows."""
+    return max(min(10_000, int(budget) // 10), 1)
 
 
 def _score(verdict: Verdict | None, trial: Trial, game: Played) -> float:
