@@ -251,7 +251,7 @@ def test_a_potential_for_the_users_own_algorithm():
 
 def test_ratio_writes_what_it_measured():
     files = "--plot", "p.pdf", "--csv", "r.csv", "-o", "out"
-    outcome = cli("ratio", "--d", "2,4", "--eps", "0.5", "--steps", 600, "--json", *files)
+    outcome = cli("ratio", "--d", "2,4", "--eps", "0.5", "--steps", 300, "--json", *files)
     rows = outcome.json["rows"]
     assert outcome.code == 0 and Path("p.pdf").read_bytes().startswith(b"%PDF")
     assert (round(rows[0]["sharper"], 1), round(rows[0]["theorem"], 1)) == (32.5, 48.5)
@@ -285,6 +285,7 @@ def test_the_movement_at_60_digits_of_the_worked_example():
     assert float(papers_movement(Instance(rows, weights=[1, 2, 1]))) == pytest.approx(1.7183620297)
 
 
+@pytest.mark.slow
 def test_ratio_takes_a_greedy_rule_past_the_theorem():
     (row,) = ratio(64, 1, algorithm=candidates.Greedy, steps=300).rows
     assert row.lower >= 64 - 1e-9

@@ -123,6 +123,7 @@ def test_a_game_that_sends_nothing_ends_and_tests_nothing():
         ratio(1, 1, adversary=idle, steps=10)
 
 
+@pytest.mark.slow
 def test_your_own_adversary_is_tuned_and_shrunk():
     """By symmetry the algorithm moves 1 + 1/2 + ... + 1/n, which first passes 3 at n = 11."""
     thrice = claim("thrice")(lambda a: within_optimum(a.run.upward, 3, a))
@@ -242,6 +243,15 @@ def test_short_cases_gather_where_a_rare_premise_is_met():
 
     found = falsify(rare, examples=150, steps=0).claims["rare"]
     assert found.tried == 150 and found.premise_met > 20  # 2% of random cases meet it
+
+
+def test_a_premise_that_only_long_games_meet_is_reached():
+    @claim("long")
+    def long(analysis):
+        if len(analysis.instance) > 100:
+            yield at_most(0, 1)
+
+    assert falsify(long, examples=1, steps=4000).claims["long"].long_premise_met
 
 
 def test_a_body_is_shrunk_in_its_coordinates_box_and_digits():

@@ -13,16 +13,17 @@ from verichase.generators.games import Game, Rows, adversary
 _ANY_CLASS = Range(
     ("", "covering", "covering,zero-one", "zero-one"), ("", "", "", "covering", "covering,zero-one")
 )
+_LEVELS = [0, 0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.97, 0.99, 0.999]
 _SOMETIMES = Range((False, True), (False,) * 9 + (True,))
 
 
 @adversary(
     pace=(0.1, 30.0),
     excess=(0.01, 10.0),
-    level=[0, 0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.99, 0.999],
+    level=_LEVELS,
     reserve=(0.01, 3.0),
     older=(0, 8),
-    generations=[0, 1, 3, 1000],
+    generations=[2, 5, 1000],
     only=Range(("", "covering"), ("", "", "covering")),
     box=_SOMETIMES,
 )
@@ -42,8 +43,7 @@ def relay(
     is raised again whenever it falls below `level`. That goes on until only `reserve` is left.
 
     The algorithm misses each covering row by pace / √steps, and exceeds each packing row by
-    `excess` times as much. The plan keeps `older` coordinates beside the anchor. With no
-    generations this is the seesaw if the level is 0, and the hoarder if it is high.
+    `excess` times as much. The plan keeps `older` coordinates beside the anchor.
     """
     gap, d = min(pace / math.sqrt(game.steps), 0.3), game.d
     (anchor,), held = game.coordinates(1), deque[int]()
@@ -96,6 +96,18 @@ def relay(
         yield raising(anchor)
     if game.plan[anchor]:
         yield cover({anchor: 1})
+
+
+@adversary(pace=(0.5, 20.0), level=_LEVELS, only=relay.ranges["only"], box=_SOMETIMES)
+def seesaw(game: Game, pace: float = 2, level: float = 0.95) -> Rows:
+    """The relay with no generations, which does better if there are few steps for this eps.
+
+    Its misses are sized so that it takes about 2 / pace of the steps.
+    """
+    packs = "covering" not in game.only
+    movement = math.log1p(4 * game.d / game.eps) * (1 + packs / game.eps)
+    pace *= movement / math.sqrt(game.steps)
+    yield from relay.function(game, pace, level=level, reserve=0.05, generations=0)
 
 
 def _in_words(game: Game, bought: int, gap: float, level: float) -> str:
@@ -259,4 +271,4 @@ def phases(
                 yield game.tight_cover(first, second, miss) or game.tight_cover(first, second)
 
 
-BUILT_IN = (relay, decoys, halving, revisit, phases)
+BUILT_IN = (relay, seesaw, decoys, halving, revisit, phases)

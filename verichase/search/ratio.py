@@ -24,7 +24,7 @@ from verichase.core.usercode import resolve
 from verichase.duality.analysis import Analysis
 from verichase.formats.files import PathName, make_folder, require_writable
 from verichase.formats.instances import save
-from verichase.generators.constructions import BUILT_IN, decoys, halving, relay
+from verichase.generators.constructions import BUILT_IN, decoys, halving, relay, seesaw
 from verichase.generators.games import Adversary, chosen_adversary
 from verichase.generators.restrictions import CLASSES, Restrictions
 from verichase.paper.choices import Variant
@@ -167,7 +167,7 @@ def _from_below(
 ) -> WorstRatio:
     """The row with the worst instance that was found, judged against the proved bounds."""
     # The other built-in adversaries look for faults that no algorithm with a potential has.
-    adversaries = (own,) if own else (relay, decoys, halving) if row.proof else BUILT_IN
+    adversaries = (own,) if own else (relay, seesaw, decoys, halving) if row.proof else BUILT_IN
     allowed = Restrictions(
         frozenset(classes if own else {*classes, "unit-weights"}), row.d, row.eps
     )

@@ -66,14 +66,18 @@ class Tuner:
         self._setting = set(setting)
         self._spaces, self._measure, self._random = spaces, measure, Random(seed)
         self._budget, self._shortest = 0.0, SHORTEST
-        self.scores: dict[tuple[Point, int], float] = {}
+        self._scores: dict[tuple[Point, int], float] = {}
         self._moves = [
             {name: _Move(len(r.values) / 6) for name, r in space.items() if len(r.values) > 1}
             for space in spaces
         ]
 
-    def _usual(self, space: int) -> Point:
-        return Point(space, tuple((name, r.usual[0]) for name, r in self._spaces[space].items()))
+    def _usual(self, space: int, like: Point | None = None) -> Point:
+        """The space's usual point, but with the setting of `like` as far as its ranges allow."""
+        ranges = self._spaces[space]
+        point = Point(space, tuple((name, each.usual[0]) for name, each in ranges.items()))
+        setting = (pair for pair in like.items if pair[0] in self._setting) if like else ()
+        return point.changed({n: v for n, v in setting if n in ranges and v in ranges[n].values})
 
     def draws(self) -> Iterator[Point]:
         """Each space's usual point, and then random points without end.
@@ -86,8 +90,8 @@ class Tuner:
         while True:
             k, space = random.choice(spaces)
             point = Point(k, tuple((name, each.draw(random)) for name, each in space.items()))
-            met = [key for key, score in self.scores.items() if score > UNMET]
-            if met and random.random() > len(met) / len(self.scores):
+            met = [key for key, score in self._scores.items() if score > UNMET]
+            if met and random.random() > len(met) / len(self._scores):
                 shared = (pair for pair in random.choice(met)[0].items if pair[0] in space)
                 kept = {n: v for n, v in shared if v in space[n].values and random.random() < 0.9}
                 point = point.changed(kept) if random.random() < 0.9 else point
@@ -96,25 +100,25 @@ class Tuner:
     def rounds(self, longest: int, budget: float) -> Iterator[tuple[Point, int]]:
         """Spend about this much work, and yield each round's best point with its length."""
         lengths = round_lengths(longest)
-        self._shortest, self._budget = lengths[0], budget / len(lengths)
-        leaders = self._drawn(lengths[0], patience=budget / 2)
+        self._shortest, leaders = lengths[0], list[Point]()
         for done, length in enumerate(lengths, start=1):
-            left = len(lengths) - done
+            left, self._budget = len(lengths) - done, self._budget + budget / len(lengths)
+            leaders = leaders or self._drawn(length, patience=budget / 3)
             outlook = partial(self._outlook, length=length, left=left)
             for point in leaders:
                 if self._score(point, length) == REFUTED:
                     yield point, length
                     return
+            leaders = [point for point in leaders if self._scores[point, length] > UNMET]
             leaders.sort(key=outlook, reverse=True)
             tuned = leaders[: max(2 * left - 1, 1)]
             for k, point in enumerate(tuned):
                 if left:  # what does best in short games need not in long ones, so start again too
-                    kept = point.values.keys() & self._setting
-                    again = self._usual(point.space).changed({n: point.values[n] for n in kept})
+                    again = self._usual(point.space, like=point)
                     point = max(point, again, key=partial(self._score, length=length))
                 share = min(1.5 / (len(tuned) - k), 1)
                 leaders[k] = self._climbed(point, length, self._budget * share)
-                if self.scores[leaders[k], length] == REFUTED:
+                if self._scores[leaders[k], length] == REFUTED:
                     yield leaders[k], length
                     return
             if leaders:
@@ -123,12 +127,11 @@ class Tuner:
             if left == 1 and leaders:
                 first, *rest = sorted(leaders, key=outlook, reverse=True)
                 leaders = [first, *(p for p in rest[:1] if outlook(p) > 0.7 * outlook(first))]
-            self._budget += budget / len(lengths)
 
     def _outlook(self, point: Point, length: int, left: int) -> float:
         """The point's score after this many more rounds, if its space's keeps growing as it has."""
-        shorter = (s for (p, k), s in self.scores.items() if p.space == point.space and k < length)
-        score, before = self.scores[point, length], max(shorter, default=0)
+        shorter = (s for (p, k), s in self._scores.items() if p.space == point.space and k < length)
+        score, before = self._scores[point, length], max(shorter, default=0)
         return score * (min(score / before, 4) ** left if 0 < before < score else 1)
 
     def _drawn(self, length: int, patience: float) -> list[Point]:
@@ -141,14 +144,16 @@ class Tuner:
                 return [point]
             if score > best.get(point.space, (UNMET,))[0]:
                 best[point.space] = score, point
-        return [point for _, point in best.values()]
+        leaders = [point for _, point in best.values()]
+        missing = (k for k in range(len(self._spaces)) if k not in best)
+        return leaders and [*leaders, *(self._usual(k, like=leaders[0]) for k in missing)]
 
     def _score(self, point: Point, length: int) -> float:
         self._budget -= 1  # so that a search among known points ends too
-        if (point, length) not in self.scores:
-            self.scores[point, length], work = self._measure(point, length)
+        if (point, length) not in self._scores:
+            self._scores[point, length], work = self._measure(point, length)
             self._budget -= work
-        return self.scores[point, length]
+        return self._scores[point, length]
 
     def _climbed(self, best: Point, length: int, budget: float, fixed: str = "") -> Point:
         """Change one parameter at a time, and keep each change that raises the score.
@@ -167,7 +172,7 @@ class Tuner:
                 move.stride *= -1
             there = here + int(math.copysign(math.ceil(abs(move.stride)), move.stride))
             point = best.changed({name: values[min(max(there, 0), len(values) - 1)]})
-            if (point, length) in self.scores:  # nothing new lies this way, so try a jump
+            if (point, length) in self._scores:  # nothing new lies this way, so try a jump
                 other = self._random.choice(list(moves))
                 point = point.changed({other: space[other].draw(self._random)})
 
@@ -188,7 +193,7 @@ class Tuner:
     def _loses_premise(self, old: Point, new: Point, length: int) -> bool:
         """Whether a short case already shows that, which spares a long one."""
         short = self._shortest
-        if length <= short or UNMET not in self.scores.values():
+        if length <= short or UNMET not in self._scores.values():
             return False
         return self._score(old, short) > UNMET == self._score(new, short)
 
@@ -216,7 +221,7 @@ class Tuner:
             if self._budget <= 0:
                 raise BudgetExhausted
             point = self._climbed(point, length, budget / 12 if retune else 0, fixed=size)
-            return (point, length) if self.scores[point, length] == REFUTED else None
+            return (point, length) if self._scores[point, length] == REFUTED else None
 
         return shrink((point, length), simpler, attempt)
 

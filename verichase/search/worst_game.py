@@ -53,7 +53,7 @@ def worst_game(
         space["d"] = space["d"]._replace(values=space["d"].values[-1:])
         del space["box"], space["only"]
     longest = max(min(steps, _MAX_ENTRIES // (allowed.d or 1)), 1)
-    for _ in Tuner(spaces, measure, seed).rounds(longest, min(20 * longest, 100_000 + 2 * longest)):
+    for _ in Tuner(spaces, measure, seed).rounds(longest, min(10 * longest, 100_000 + 2 * longest)):
         pass
     if not best:
         raise InputError(
