@@ -22,7 +22,8 @@ RATIO = import_module("verichase.search.ratio")
 
 
 @pytest.fixture(autouse=True)
-def coarse_grid(monkeypatch):
+def coarse_grid(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(RATIO, "best_potential", functools.partial(best_potential, nodes=20))
 
 

@@ -98,8 +98,8 @@ def relay(
         yield cover({anchor: 1})
 
 
-@adversary(pace=(0.5, 20.0), level=_LEVELS, only=relay.ranges["only"], box=_SOMETIMES)
-def seesaw(game: Game, pace: float = 2, level: float = 0.95) -> Rows:
+@adversary(pace=(1.8, 20.0), level=_LEVELS, only=relay.ranges["only"], box=_SOMETIMES)
+def seesaw(game: Game, pace: float = 1.8, level: float = 0.9) -> Rows:
     """The relay with no generations, which does better if there are few steps for this eps.
 
     Its misses are sized so that it takes about 2 / pace of the steps.
