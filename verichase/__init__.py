@@ -17,6 +17,7 @@ from verichase.core.rows import Kind, Row, body, cover, pack, zero
 from verichase.duality.analysis import Analysis
 from verichase.formats.instances import load, save
 from verichase.generators import generate
+from verichase.generators.games import adversary
 from verichase.paper.choices import Variant
 from verichase.projection import Engine, Projection
 from verichase.search.catalogue import all_claims
@@ -50,6 +51,7 @@ __all__ = [
     "Verdict",
     "VerichaseError",
     "Verification",
+    "adversary",
     "all_claims",
     "at_most",
     "body",

@@ -18,7 +18,6 @@ from verichase.certificate.potential_checker import Potential
 from verichase.core import conic
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InconclusiveError
-from verichase.formats.files import PathName, write_atomically
 
 NODES = 100  # above 1; there are twice as many below
 _LEAST_ROOM, _SIGMAS = 5e-7, (1e-12, 1e6)  # beyond these the solver breaks down
@@ -137,8 +136,8 @@ def _decimals(values: Reals) -> list[Fraction]:
     return [Fraction(repr(value)) for value in values.tolist()]
 
 
-def save_potential(potential: Potential, path: PathName) -> None:
-    """Write the file that `check` reads, with a line for each key."""
+def potential_text(potential: Potential) -> str:
+    """The file that `check` reads, with a line for each key."""
     entries = zip(checker.KEYS, (checker.FORMAT, *potential), strict=True)
     lines = (f'"{key}": {json.dumps(value, default=str)}' for key, value in entries)
-    write_atomically(path, ["{" + ",\n ".join(lines) + "}\n"])
+    return "{" + ",\n ".join(lines) + "}\n"

@@ -16,7 +16,8 @@ from verichase.cli import options
 from verichase.cli.output import finish, print_json, progress_bar, show
 from verichase.core.errors import InputError
 from verichase.core.usercode import forget_files, resolve
-from verichase.formats.files import make_folder, require_writable
+from verichase.formats import json_text
+from verichase.formats.files import make_folder, require_writable, write_new
 from verichase.generators.restrictions import CLASSES
 from verichase.search.result import Finding, Search
 from verichase.search.searches import FALSIFY_EXAMPLES, HUNT_EXAMPLES
@@ -175,11 +176,11 @@ def _require_output(output: Path, chosen: dict[str, Any]) -> None:
 
 
 def _save(finding: Finding, output: Path) -> Path:
-    """In a folder, the name depends on the case, so no earlier one is overwritten."""
-    if output.suffix != ".json":
+    """In a folder, the name depends on the case, and no file is replaced."""
+    if output.suffix != ".json" and finding.case is not None:
         digest = hashlib.sha256(json.dumps(finding.case).encode()).hexdigest()[:6]
         name = re.sub(r"[^\w.-]+", "-", finding.id).strip("-.")[:80]
-        output /= f"{name}-{digest}.json"
+        return write_new(output / f"{name}-{digest}.json", [json_text.laid_out(finding.case)])
     finding.save(output)
     return output
 

@@ -8,6 +8,8 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +28,9 @@ from verichase.crosschecking.candidate import Connection
 from verichase.crosschecking.process import ProtocolError
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
-from verichase.generators.game import Answer, Game, PlayedGame, RowAdversary, play
-from verichase.search import tuning
+from verichase.generators import restrictions
+from verichase.generators.constructions import BUILT_IN
+from verichase.generators.games import Answer, Played, play
 from verichase.search.shrinking import EditableInstance
 
 _MODERATE = 1e3  # coefficients within this factor of 1 need no care from any algorithm
@@ -166,15 +169,19 @@ class Suite:
 
     def _adversaries(self, connection: Connection, steps: int) -> Iterator[Case]:
         """Each plays the candidate, and then the reference, so both meet their own worst case."""
-        for adversary in _simple_adversaries(self.restrictions, steps):
-            moves = " and ".join(move.kind for move in adversary.moves)
-            source = f"the adversary that plays {moves} at d = {adversary.d}"
-            game = _RecordedGame(connection, adversary)
-            plan = game.played.hidden_plan()
-            yield Case(source, game.played.instance, quick=True, points=game.points(), plan=plan)
+        allowed = restrictions.Restrictions.of(self.restrictions.names)
+        for (d, eps), adversary in product(((2, 1.0), (64, 0.5)), BUILT_IN):
+            length = max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8))
+            against = partial(play, adversary, {"d": d, "eps": eps}, length, restrictions=allowed)
+            source = f"the adversary {adversary.name} at d = {d}"
+            game = _RecordedGame(connection, against)
+            instance, plan, _ = game.played
+            if not len(instance):  # none of its rows meets the restrictions
+                continue
+            yield Case(source, instance, quick=True, points=game.points(), plan=plan)
             if not self.bodies:
-                played, source = play(adversary), f"{source}, against the reference"
-                yield Case(source, played.instance, quick=True, plan=played.hidden_plan())
+                instance, plan, _ = against()
+                yield Case(f"{source}, against the reference", instance, quick=True, plan=plan)
 
 
 # Random instances
@@ -280,16 +287,6 @@ def _many_steps(steps: int, random: np.random.Generator) -> Instance:
 _LONGEST_GAME = 4000  # steps
 
 
-def _simple_adversaries(restrictions: Restrictions, steps: int) -> Iterator[RowAdversary]:
-    """Each simple adversary that keeps an offline plan of its own, on short and on long rows."""
-    for d, eps in ((2, 1.0), (64, 0.5)):
-        length = max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8))
-        for adversary in tuning.basic_adversaries(RowAdversary((), length, eps, d), d):
-            kinds = adversary.kinds
-            if adversary.has_plan and (kinds == {"retire"} or "zero-one" not in restrictions.names):
-                yield tuning.more_patient(adversary) if "push" in kinds else adversary
-
-
 class _RecordedGame:
     """An adversary's game against the candidate, with the answers kept for checking afterwards.
 
@@ -297,11 +294,10 @@ class _RecordedGame:
     the game is over.
     """
 
-    def __init__(self, connection: Connection, adversary: RowAdversary) -> None:
+    def __init__(self, connection: Connection, against: Callable[..., Played]) -> None:
         self._connection, self._answers = connection, list[Reals]()
         self._error: ProtocolError | None = None
-        with np.errstate(all="ignore"):
-            self.played: PlayedGame = Game(adversary, self._start).played()
+        self.played = against(self._start)
 
     def points(self) -> Iterator[Reals]:
         """The answers in order, and then the error that ended the game, if there was one."""

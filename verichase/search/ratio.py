@@ -13,7 +13,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from verichase.certificate.potential import Setting, best_potential, save_potential
+from verichase.certificate.potential import Setting, best_potential, potential_text
 from verichase.chasing.algorithm import chosen_variant
 from verichase.claims.guarantee import theorem_1_1_feasible
 from verichase.core import validation
@@ -22,8 +22,8 @@ from verichase.core.errors import InconclusiveError, InputError
 from verichase.core.progress import Progress, silent
 from verichase.core.usercode import resolve
 from verichase.duality.analysis import Analysis
-from verichase.formats.files import PathName, make_folder, require_writable
-from verichase.formats.instances import save
+from verichase.formats import instance_json
+from verichase.formats.files import PathName, make_folder, require_writable, write_new
 from verichase.generators.constructions import BUILT_IN, decoys, halving, relay, seesaw
 from verichase.generators.games import Adversary, chosen_adversary
 from verichase.generators.restrictions import CLASSES, Restrictions
@@ -112,11 +112,9 @@ def _files(folder: PathName, d: int, eps: float, classes: Sequence[str]) -> tupl
 def _saved(row: WorstRatio, folder: PathName, classes: Sequence[str]) -> WorstRatio:
     instance_file, potential_file = _files(folder, row.d, row.eps, classes)
     if row.instance is not None:
-        save(row.instance, instance_file)
-        row = replace(row, file=instance_file)
+        row = replace(row, file=write_new(instance_file, [*instance_json.text(row.instance), "\n"]))
     if row.proof is not None:
-        save_potential(row.proof, potential_file)
-        row = replace(row, potential=potential_file)
+        row = replace(row, potential=write_new(potential_file, [potential_text(row.proof)]))
     return row
 
 
