@@ -7,7 +7,7 @@ import pytest
 from proofs_check.section4.broken import APPLICATIONS, WEIGHTED
 from verichase.applications import Choice, Online, Rounding, run
 from verichase.applications.base import running
-from verichase.applications.base.online import UpdateLoop
+from verichase.applications.base.loop import UpdateLoop
 from verichase.applications.base.problem import Change
 from verichase.applications.dynamic_set_cover.problem import Universe
 

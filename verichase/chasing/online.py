@@ -206,6 +206,12 @@ class BodyChaser:
         return reduction.coordinate_numbers.numbers(np.flatnonzero(reduction.in_use.values))
 
     @property
+    def solvers(self) -> dict[str, int]:
+        """How many projections each solver has made."""
+        reduction = self._reduction
+        return dict(reduction.forgotten_solvers + reduction.algorithm.recorder.solvers())
+
+    @property
     def next_row(self) -> int:
         """The number that the next row will get. Rows count from 0 as they arrive."""
         return len(self._reduction.table) + self._reduction.row_numbers.forgotten

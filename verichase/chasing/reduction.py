@@ -1,6 +1,7 @@
 """Appendices A and F as an object: the rows that still hold, the box, and the reported points."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import cast
@@ -75,6 +76,7 @@ class Reduction:
 
         self.row_numbers, self.coordinate_numbers = Numbering(), Numbering()
         self.in_use, self._released = Buffer(bool), 0  # for each stored coordinate; how many ever
+        self.forgotten_solvers = Counter[str]()  # who made the projections that are forgotten
         self._table_size_kept = 0  # when rows were last forgotten
 
     @property
@@ -115,6 +117,7 @@ class Reduction:
         if self.records:
             self.algorithm.compact(self.table)
         else:
+            self.forgotten_solvers += self.algorithm.recorder.solvers()
             self.algorithm.recorder.clear()
             if self._table_size() > 2 * self._table_size_kept + _SPARE:
                 self._forget_rows(np.arange(self._box.size))

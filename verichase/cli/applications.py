@@ -12,6 +12,7 @@ from verichase.applications.base.result import TIME_LIMIT
 from verichase.chasing.reduction import MAX_PROJECTIONS
 from verichase.cli import options
 from verichase.cli.output import finish, progress_bar
+from verichase.core.errors import InputError
 from verichase.core.instance import DEFAULT_EPS
 from verichase.formats.files import require_writable
 from verichase.formats.scripts import takes_columns
@@ -33,6 +34,10 @@ def _run(
     lazy: Annotated[
         bool, Option("--lazy", help="Report the lazy follower, which changes only when it must.")
     ] = False,
+    no_record: Annotated[
+        bool,
+        Option("--no-record", help="Keep no history, and check only that solutions are valid."),
+    ] = False,
     seed: options.Seed = 0,
     engine: options.Engine = "newton",
     time_limit: options.TimeLimit = TIME_LIMIT,
@@ -48,6 +53,10 @@ def _run(
 
     The keywords here are the options that all commands share. `own` has the application's own.
     """
+    if no_record and (certificate or trace or report or csv):
+        raise InputError(
+            "--certificate, --trace, --report and --csv need the record: drop --no-record"
+        )
     require_writable(certificate, trace, report, csv, inputs=[file])
     with progress_bar() as progress:
         result = applications.run(
@@ -57,6 +66,7 @@ def _run(
             limit=limit,
             window=window,
             lazy=lazy,
+            record=not no_record,
             seed=seed,
             engine=engine,
             time_limit=time_limit,

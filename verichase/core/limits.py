@@ -1,11 +1,12 @@
 """How large an input may be. Past a limit it is refused at once; docs/formats.md lists them."""
 
 import os
+import sys
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from verichase.core.errors import InputError
+from verichase.core.errors import InconclusiveError, InputError
 
 FILE_BYTES = 2**30  # on disk, and again after decompression
 COORDINATES = 10_000_000
@@ -39,3 +40,39 @@ def memory() -> int:
 
         found.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min((size for size in found if size > 0), default=8 * 10**9)
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has held so far, or 0 where the system does not say."""
+    with suppress(ImportError):
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak if sys.platform == "darwin" else 1024 * peak
+    return 0
+
+
+class MemoryWatch:
+    """Stops a run of many steps early, if at its present rate it would exhaust the memory.
+
+    The rate is taken each time that the process has grown by a sixteenth of the memory. The first
+    such growth is not believed, since it may be that of a library which loads.
+    """
+
+    def __init__(self, steps: int, remedy: str) -> None:
+        self._steps, self._remedy = steps, remedy
+        self._done, self._peak, self._is_first = 0, peak_memory(), True
+
+    def note(self, done: int) -> None:
+        """So many steps are done."""
+        peak = peak_memory()
+        if peak - self._peak < memory() / 16 or done == self._done:
+            return
+        needed = peak + (peak - self._peak) / (done - self._done) * (self._steps - done)
+        if needed > memory() and not self._is_first:
+            raise InconclusiveError(
+                f"after {done:,} of {self._steps:,} updates the run holds {peak / 1e9:.2g} GB. It "
+                f"would need about {needed / 1e9:.3g} GB, and there are {memory() / 1e9:.3g}; "
+                f"{self._remedy}"
+            )
+        self._done, self._peak, self._is_first = done, peak, False

@@ -1,5 +1,6 @@
 """A Record that is still growing."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from verichase.core.arithmetic import Array, Booleans, Integers, Real, Reals
 from verichase.core.compact import Block, CompactRecord
 from verichase.core.engine import Projection
 from verichase.core.record import BY_ENTRY, BY_ROUND, BY_SOLVE, Record, is_long
+from verichase.core.rows import Kind
 from verichase.core.sparse import Buffer, grown
 from verichase.core.table import RowArrays
 
@@ -141,6 +143,13 @@ class Recorder:
         index, first = np.unique(index, return_index=True)
         x[index] = before[first]
         self._truncate(rounds)
+
+    def solvers(self) -> Counter[str]:
+        """How many of the projections each solver made."""
+        columns, named = self.columns, self._solves[BY_SOLVE[0]].values
+        made = columns.fired[: len(self)] & (columns.kind[: len(self)] != Kind.ZERO)
+        others = Counter({_NO_SOLVE[0]: int(made[len(named) :].sum())})
+        return Counter(named[made[: len(named)]].tolist()) + others
 
     def clear(self) -> None:
         """Forget every round, in a run that never takes a snapshot and is never compacted."""

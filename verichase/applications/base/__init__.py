@@ -1,4 +1,4 @@
-"""What all applications share. To follow one update, start at `UpdateLoop.update` in online.py.
+"""What all applications share. To follow one update, start at `UpdateLoop.update` in loop.py.
 
 Describing an application
     problem.py and graph.py   the instance, and the changes that updates make to it
@@ -6,12 +6,15 @@ Describing an application
     follower.py               the lazy follower, a second solution that changes less
     application.py            the object that names all of those, and the options of a run
 Running it
-    online.py                 the work of one update
+    loop.py, chase.py         the work of one update
+    online.py                 the object that a user updates
     judging.py                putting each solution before the judge
     running.py                a whole file or list of updates
     history.py                the record of a run
     series.py                 the figures that are read from the record
     result.py, pictures.py    what the user is shown
+    renumbering.py            dropping what has left, when there is no record
+    summary.py                the figures that need no record
     copying.py                pickling an online object or a result
 Checking it
     claims.py                 what the claims of all applications have in common

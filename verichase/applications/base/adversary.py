@@ -22,7 +22,7 @@ import numpy as np
 
 from verichase.applications.base.application import Application, build
 from verichase.applications.base.judging import judge_of
-from verichase.applications.base.online import UpdateLoop
+from verichase.applications.base.loop import UpdateLoop
 from verichase.claims.domain import Case
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError

@@ -154,6 +154,7 @@ def checked_settings(application: Application, options: Mapping[str, Any]) -> Se
         max_projections=options.get("max_projections", MAX_PROJECTIONS),
         variant=variant,
         lazy=_flag(options.get("lazy"), "lazy"),
+        record=options.get("record") is None or _flag(options["record"], "record"),
     )
 
 

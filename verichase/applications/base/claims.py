@@ -19,10 +19,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from verichase.applications.base.history import History, Moment
+from verichase.applications.base.history import Fault, History, Moment
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.witness import LP_TOLERANCE, OptimumBounds, ProbabilityBounds
-from verichase.claims.claim import Check, Claim, claim
+from verichase.claims.claim import Check, Claim, Verdict, claim
 from verichase.claims.comparison import Comparison, Place, at_most, true
 from verichase.claims.constants import Q
 from verichase.claims.guarantee import within_optimum
@@ -92,6 +92,28 @@ def _judge_agrees(history: History[Problem]) -> Iterator[Comparison]:
     if history.dispute is not None and len(history):
         t, words = history.dispute
         yield replace(true(not words, where=at_step(t)), note=words)
+
+
+def validity_verdicts(
+    claims: Iterable[Claim],
+    updates: int,
+    paper: Fault,
+    lazy: Fault,
+    scratch: Fault,
+    dispute: Fault | None,
+) -> dict[str, Verdict]:
+    """The verdicts that need no record, from the first fault of each solution."""
+    if scratch.words and not paper.words:
+        paper = Fault(scratch.t, f"from scratch, {scratch.words}")
+    faults: dict[Check, Fault | None]
+    faults = {solutions_are_valid: paper, _lazy_valid: lazy, _judge_agrees: dispute}
+    verdicts = {}
+    for each in claims:
+        if (fault := faults.get(each.check)) is not None:
+            t, words = fault
+            compared = replace(true(not words, where=at_step(t)), note=words, count=updates)
+            verdicts[each.id] = replace(each, check=lambda given: given).evaluate(compared)
+    return verdicts
 
 
 def of_built_in_rounding(statement: Claim) -> Claim:

@@ -8,6 +8,7 @@ import numpy as np
 
 from verichase.applications.base.judging import JudgedProblem
 from verichase.applications.base.problem import Change, Id, identifier
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
@@ -75,6 +76,15 @@ class DynamicGraph(JudgedProblem):
         """The user's name for one of `vertices`."""
         return vertex
 
+    def renumber(self, new: Renumbering) -> None:
+        for column in (self.tail, self.head, self.cost):
+            column.keep(new.kept)
+        self.live = new.set(self.live)
+        # The two ends of an edge share one list.
+        lists = {id(each): each for u in self._degree for each in self._between[u].values()}
+        for occurrences in lists.values():
+            occurrences[:] = [new[e] for e in occurrences]
+
     def strokes(self, dots: Sequence[Dot], edges: Iterable[int]) -> list[Stroke]:
         """The edges in a picture that has a dot for each vertex."""
         ends = ((e, dots[self.tail.values[e]], dots[self.head.values[e]]) for e in edges)
@@ -133,6 +143,9 @@ class DynamicGraph(JudgedProblem):
             at = "" if cost is None or not occurrences else f" at cost {cost:g}"
             raise InputError(f"cannot delete edge {self._quoted(u, v)}: it is absent{at}")
         occurrences.remove(e)
+        if not occurrences:
+            self._between[u].pop(v)
+            self._between[v].pop(u, None)  # a loop is gone already
         return self._depart([] if e in occurrences else [e])
 
     def _add_vertex(self, u: Id, edges: list[tuple[Id, Id, float]]) -> Change:
@@ -168,6 +181,10 @@ class Subgraph(ABC):
         self._ends: dict[int, tuple[int, int]] = {}  # of each edge of the subgraph
         self._cost: dict[int, float] = {}  # as it was when the edge entered, or was last repriced
 
+    @property
+    def edges(self) -> Set[int]:
+        return self._ends.keys()
+
     def follow(self, edges: Set[int], cost: Reals) -> None:
         """Make the subgraph this set of edges."""
         self.update(edges - self._ends.keys(), self._ends.keys() - edges, cost)
@@ -186,6 +203,9 @@ class Subgraph(ABC):
             u, v = self._ends[e] = self._graph.ends(e)
             self._cost[e] = float(cost[e])
             self._insert(e, u, v)
+
+    def renumber(self, new: Renumbering) -> None:
+        self._ends, self._cost = new.keys(self._ends), new.keys(self._cost)
 
     @abstractmethod
     def _insert(self, e: int, u: int, v: int) -> None:
@@ -208,7 +228,7 @@ def maximum_matching(tail: Integers, head: Integers) -> Integers:
 
     if not len(tail):
         return np.empty(0, dtype=np.intp)
-    tail, head = tail - tail.min(), head - head.min()
+    tail, head = (np.unique(ends, return_inverse=True)[1] for ends in (tail, head))
     start = np.append(0, np.bincount(tail).cumsum())
     rows = np.ones(len(tail)), head[np.lexsort((head, tail))], start
     adjacency = csr_array(rows, (len(start) - 1, head.max() + 1))

@@ -128,8 +128,8 @@ class Moment:
         return [i for i, _, _ in self.entry.change.repriced]
 
 
-class Dispute(NamedTuple):
-    """The first disagreement between the judge and the application. With none it has no words."""
+class Fault(NamedTuple):
+    """The first update at which something was wrong, and what. With no fault there are no words."""
 
     t: int = 0
     words: str = ""
@@ -153,7 +153,7 @@ class History(Generic[P]):
     analysis: Analysis | None
     positions: Positions  # where to draw the vertices, if the input says
     reported: Any  # the last solution as the user gets it: the paper's, or the lazy one
-    dispute: Dispute | None  # None if the problem has no judge
+    dispute: Fault | None  # between the judge and the application; None if there is no judge
     built_in_rounding: bool
 
     def __len__(self) -> int:

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 
 from verichase.applications.base.history import SolutionEntry
 from verichase.applications.base.problem import Change, Problem
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InputError, quoted
 from verichase.judge import Arguments, Item, Judge
@@ -34,6 +35,10 @@ class JudgedProblem(Problem, ABC):
     def on_offer(self) -> Iterable[int]:
         """The coordinates that a solution could now hold."""
         return range(self.dimension)
+
+    def in_use(self) -> Iterable[int]:
+        """The coordinates that a solution could hold now, or after a change of cost."""
+        return self.on_offer()
 
     def named(self, coordinate: int) -> Item:
         """The coordinate as the user sees it in a solution."""
@@ -93,6 +98,9 @@ class SolutionTracker:
             fault = fault or self._validator(problem, solution)
         self.solution, self.last = solution, SolutionEntry(toggled, value, fault, recourse)
         return self.last
+
+    def renumber(self, new: Renumbering) -> None:
+        self.solution = frozenset(new.set(self.solution))
 
     def dispute(self, change: Change, value: float) -> str:
         """Where the judge and the problem's own tables disagree on the last update, or "".

@@ -10,7 +10,7 @@ Each part is given the problem and the Settings of the run.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any, Generic, NamedTuple, TypeAlias, TypedDict, TypeVar
@@ -63,6 +63,7 @@ class Options(TypedDict, total=False):
     alpha: float
     seed: int
     lazy: bool  # whether to report the lazy follower, and not the paper's solution
+    record: bool  # whether to keep the history, which every claim needs but those of validity
     engine: EngineChoice
     max_projections: int  # for one update
     variant: Choices | type[Choices]
@@ -83,6 +84,7 @@ class Settings:
     max_projections: int
     variant: Any  # the application's Choices, or a variant of them
     lazy: bool = False
+    record: bool = True
 
     def random(self, *key: int) -> np.random.Generator:
         """The random stream with this key. It depends on the seed and on nothing else."""
@@ -227,3 +229,7 @@ class Rounding(Part[P], ABC):
 
 class BuiltInRounding(Rounding[P], ABC):
     """A scheme of Section 4, or a variant of one. The claims about those are about no other."""
+
+    def held(self) -> Iterable[int]:
+        """The coordinates of items that have left, and that it still needs."""
+        return ()

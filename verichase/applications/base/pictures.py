@@ -56,7 +56,7 @@ def _plot_recourse(curves: Curves, ax: Axes) -> list[str]:
     if totals.from_scratch is not None:
         step_line(ax, times, series.from_scratch[times], color=ORANGE, label="from scratch")
     step_line(ax, times, series.fractional[times], color=GREEN, label="fractional point")
-    ax.axhline(totals.lower_bound, color=GREY, linestyle=":", label="offline lower bound")
+    ax.axhline(totals.lower_bound or 0, color=GREY, linestyle=":", label="offline lower bound")
     axes.label_axes(ax, "update", "recourse so far")
     return thinned
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from decimal import ROUND_FLOOR
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from rich.console import Group, RenderableType
@@ -15,12 +15,15 @@ from verichase.applications.base.history import History, SolutionSeries
 from verichase.applications.base.judging import by_item
 from verichase.applications.base.problem import Problem
 from verichase.applications.base.series import Recourse, Series
+from verichase.applications.base.summary import Summary, Totals
 from verichase.claims.claim import Verdict, exit_code
 from verichase.claims.listing import conclusion, verdicts
-from verichase.core.arithmetic import Array, Integers, Reals, nine_digits
+from verichase.core.arithmetic import nine_digits
+from verichase.core.errors import InputError
 from verichase.display.terminal import STATUS, STYLES, Result, table, text
 from verichase.display.wording import counted, number
 from verichase.formats.files import PathName, write_csv
+from verichase.projection import CLOSED_FORM, FALLBACK, tally
 from verichase.verification.audit import Audit
 from verichase.verification.result import Verification, projections
 
@@ -31,13 +34,22 @@ TIME_LIMIT = 10.0
 """The default number of seconds for the bound on the offline recourse."""
 
 
+class Recorded(NamedTuple):
+    history: History[Problem]
+    verification: Verification
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ApplicationResult(Picklable, Result):
-    """A finished run. `claims` has Section 3's verdicts, by id, and then the application's."""
+    """A finished run. `claims` has Section 3's verdicts, by id, and then the application's.
+
+    With `record=False` it has only the claims of validity, and no offline bound. Whatever needs the
+    record, such as `series` or a report, then raises InputError.
+    """
 
     application: Application
-    history: History[Problem]
-    verification: Verification  # of the rows that were fed, with the certificate and the trace
+    summary: Summary
+    recorded: Recorded | None
     claims: dict[str, Verdict]
     audit: Audit | None  # None if the engine is cvxpy or precise
     solution: Any
@@ -54,43 +66,60 @@ class ApplicationResult(Picklable, Result):
         return self.application.name
 
     @property
+    def history(self) -> History[Problem]:
+        """What the claims read."""
+        return self._record.history
+
+    @property
+    def verification(self) -> Verification:
+        """That of the rows that were fed, with the certificate and the trace."""
+        return self._record.verification
+
+    @property
+    def _record(self) -> Recorded:
+        if self.recorded is None:
+            raise InputError("this needs the run's record, but it was made with record=False")
+        return self.recorded
+
+    @property
     def updates(self) -> int:
-        return len(self.history)
+        return self.summary.tally.updates
 
     @property
     def value(self) -> float:
         """The last solution's cost, size or makespan."""
-        return _last(self.series.value)
+        return self._reported.value
 
     @property
     def optimum(self) -> float:
         """The OPTᵗ of the last body."""
-        return _last(self.series.optimum)
+        return float(self.summary.tally.optimum)
 
     @property
     def fractional(self) -> dict[Any, float]:
         """The last fractional point, by the items that a solution could hold."""
-        x = np.zeros(self.history.problem.dimension)
-        for entry in self.history.entries:
-            x[entry.moved] = entry.to
-        return by_item(self.history.problem, x)
+        return by_item(self.summary.problem, self.summary.x)
 
     @property
     def worst_ratio(self) -> float | None:
         """The worst value / OPTᵗ over the updates with OPTᵗ > 0, if there are any."""
-        return self._worst_ratio(self.series.value)
-
-    def _worst_ratio(self, value: Reals) -> float | None:
-        optimum = self.series.optimum
-        ratios = value[optimum > 0] / optimum[optimum > 0]
-        if not len(ratios):
-            return None
-        return float(ratios.min() if self.application.maximises else ratios.max())
+        return self._reported.worst_ratio
 
     @property
     def fallbacks(self) -> int:
         """At how many updates the rounding had to go beyond its random sample."""
-        return int(self.history.series("fell_back").sum())
+        return self.summary.tally.fallbacks
+
+    @property
+    def _totals(self) -> dict[str, Totals]:
+        """The solutions that are compared, by the names under which they are shown."""
+        totals = self.summary.tally
+        scratch = {"from scratch": totals.scratch} if self.application.from_scratch else {}
+        return {"paper": totals.paper, "lazy": totals.lazy} | scratch
+
+    @property
+    def _reported(self) -> Totals:
+        return self._totals["lazy" if self.summary.settings.lazy else "paper"]
 
     @cached_property
     def series(self) -> Series:
@@ -113,14 +142,15 @@ class ApplicationResult(Picklable, Result):
 
     @property
     def recourse(self) -> Recourse:
-        series = self.series
+        totals = self.summary.tally
+        moved = self.series.fractional[-1] if self.recorded and self.updates else totals.total
         return Recourse(
-            integral=_total(series.integral),
-            fractional=_last(series.fractional),
-            from_scratch=_total(series.from_scratch) if self.application.from_scratch else None,
-            lower_bound=self.verification.optimum.lower,
-            paper=_total(series.paper),
-            lazy=_total(series.lazy),
+            integral=self._reported.recourse,
+            fractional=float(moved),
+            from_scratch=totals.scratch.recourse if self.application.from_scratch else None,
+            lower_bound=self.verification.optimum.lower if self.recorded else None,
+            paper=totals.paper.recourse,
+            lazy=totals.lazy.recourse,
         )
 
     def save_csv(self, path: PathName) -> None:
@@ -158,12 +188,11 @@ class ApplicationResult(Picklable, Result):
 
     def _facts(self) -> list[tuple[str, str]]:
         """The lines at the top of the table and of the report, each as a label and its text."""
-        settings, recourse, measure = self.history.settings, self.recourse, self.application.measure
+        settings, recourse, measure = self.summary.settings, self.recourse, self.application.measure
         given = {"beta": settings.beta, "eps": settings.eps, "delta": settings.delta}
-        if self.history.problem.counted:
+        if self.summary.problem.counted:
             given["n"] = settings.n
-        given |= self.history.constants
-        bound = nine_digits(self.verification.optimum.dual.value, ROUND_FLOOR)
+        given |= self.summary.constants
         worst = "" if self.worst_ratio is None else f"; at worst {self.worst_ratio:.3g} × OPT"
         scheme = f"{settings.rounding} rounding{', followed lazily' if settings.lazy else ''}"
         facts = [
@@ -177,28 +206,34 @@ class ApplicationResult(Picklable, Result):
                 "recourse",
                 f"{recourse.integral:,.10g} integral, {recourse.fractional:,.1f} fractional",
             ),
-            ("offline", f"recourse at least {bound}, certified"),
         ]
-        if (ratio := self.verification.certified_ratio) is not None:
+        if self.recorded:
+            bound = nine_digits(self.verification.optimum.dual.value, ROUND_FLOOR)
+            facts.append(("offline", f"recourse at least {bound}, certified"))
+        if self.recorded and (ratio := self.verification.certified_ratio) is not None:
             upward = f"the fractional point moves up by {self.verification.upward:,.1f}"
             facts.append(("ratio", f"{ratio:.3g} certified: {upward}"))
-        for name, each in self._solutions.items():
-            words = (
-                f"recourse {each.recourse.sum():,.10g} and {measure} {number(_last(each.value))}"
-            )
+        for name, each in self._totals.items():
+            words = f"recourse {each.recourse:,.10g} and {measure} {number(each.value)}"
             if name == "from scratch":
                 words += f", by {self.application.from_scratch} after each update"
             facts.append((name, words))
-        facts.append(("projections", projections(self.verification.run)))
+        facts.append(("projections", self._projections()))
         if self.audit:
             facts.append(("audit", str(self.audit)))
         if self.fallbacks:
             facts.append(("fallbacks", f"at {counted(self.fallbacks, 'update')}"))
         return facts + [("notice", notice) for notice in self.notices]
 
+    def _projections(self) -> str:
+        if self.recorded:
+            return projections(self.verification.run)
+        solvers = self.summary.solvers
+        return f"{sum(solvers.values()):,}" if solvers.keys() <= {CLOSED_FORM} else tally(solvers)
+
     @cached_property
     def _solutions(self) -> dict[str, SolutionSeries]:
-        """The solutions that are compared, by the names under which they are shown."""
+        """The same solutions as in `_totals`, at each update."""
         found = {"paper": self.history.solution("paper"), "lazy": self.history.solution("lazy")}
         if self.application.from_scratch:
             found["from scratch"] = self.history.solution("scratch")
@@ -221,13 +256,12 @@ class ApplicationResult(Picklable, Result):
         return table(cells, zip(*cells.values(), strict=True))
 
     def __rich__(self) -> RenderableType:
-        parts: list[RenderableType] = [
-            table((), self._facts()),
-            "",
-            self._over_time(),
-            "",
-            verdicts(self.claims.values()),
-        ]
+        parts: list[RenderableType] = [table((), self._facts()), ""]
+        if self.recorded:
+            parts += [self._over_time(), ""]
+        parts.append(verdicts(self.claims.values()))
+        if not self.recorded:
+            parts.append(text("Only validity was checked: the other claims need the record."))
         if trouble := self._audit_warning():
             parts.append(text(trouble, STYLES["fails"]))
         return Group(*parts)
@@ -238,20 +272,31 @@ class ApplicationResult(Picklable, Result):
             f"value={self.value:g}, optimum={self.optimum:g}, recourse={self.recourse.integral})"
         )
 
+    def _chase_as_json(self) -> dict[str, Any]:
+        if self.recorded:
+            return self.verification.to_json()
+        solvers, moved = dict(self.summary.solvers), self.summary.tally
+        return {
+            "projections": sum(solvers.values()),
+            "engine": {"solvers": solvers, "fallbacks": solvers.get(FALLBACK, 0)},
+            "movement": {"upward": moved.upward, "total": moved.total},
+            "ratio": dict.fromkeys(("certified", "theorem", "sharper")),
+        }
+
     def to_json(self) -> dict[str, Any]:
-        settings, chase = self.history.settings, self.verification.to_json()
-        names = ("rounding", "n", "eps", "delta", "beta", "alpha", "seed", "lazy")
+        settings, chase = self.summary.settings, self._chase_as_json()
+        names = ("rounding", "n", "eps", "delta", "beta", "alpha", "seed", "lazy", "record")
         parameters = {name: getattr(settings, name) for name in names}
         solution, method = as_json(self.solution), self.application.from_scratch
         compared = {
-            name: {"value": _last(each.value), "worst_ratio": self._worst_ratio(each.value)}
-            for name, each in self._solutions.items()
+            name: {"value": each.value, "worst_ratio": each.worst_ratio}
+            for name, each in self._totals.items()
         }
         return {
             "ok": self.ok,
             "problem": self.problem,
             "updates": self.updates,
-            "parameters": parameters | dict(self.history.constants),
+            "parameters": parameters | dict(self.summary.constants),
             "final": {"value": self.value, "optimum": self.optimum, "solution": solution},
             "worst_ratio": self.worst_ratio,
             "recourse": asdict(self.recourse),
@@ -264,16 +309,6 @@ class ApplicationResult(Picklable, Result):
             "claims": [verdict.to_json() for verdict in self.claims.values()],
             "notices": list(self.notices),
         }
-
-
-def _last(values: Integers | Reals) -> float:
-    return float(values[-1]) if len(values) else 0.0
-
-
-def _total(running: Array) -> float:
-    """The last of these running totals, which stays an integer if it is one."""
-    total: float = running[-1].item() if len(running) else 0
-    return total
 
 
 def as_json(value: object) -> object:

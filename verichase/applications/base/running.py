@@ -11,13 +11,14 @@ from typing import Any
 
 from verichase.applications.base.application import Application, build, select_mode
 from verichase.applications.base.judging import JudgedProblem
-from verichase.applications.base.online import UpdateLoop
+from verichase.applications.base.loop import UpdateLoop
 from verichase.applications.base.parts import Options
 from verichase.applications.base.problem import Problem, rereadable
 from verichase.applications.base.result import TIME_LIMIT, ApplicationResult
 from verichase.core import compiled, validation
 from verichase.core.errors import InconclusiveError, InputError, located, quoted, unknown
 from verichase.core.instance import Instance
+from verichase.core.limits import MemoryWatch
 from verichase.core.progress import Progress, silent
 from verichase.duality.optimum import checked_time_limit
 from verichase.formats.files import PathName
@@ -101,9 +102,11 @@ def _updated(
 
     loop, updates = prepare(application, script, options, limit, window, file)
     loop.reading = reading
+    watch = MemoryWatch(len(updates), "try --no-record, --limit or a larger --eps")
     compiled.expect(seconds=len(updates) * 1e-3)
     for done, (action, arguments, place) in enumerate(updates):
         progress("updating", done, len(updates))
+        watch.note(done)
         try:
             with located(f"{file}: {place}" if file else place):
                 loop.update(action, *arguments)

@@ -17,7 +17,7 @@ class Recourse:
     integral: float
     fractional: float  # the ℓ₁ movement of the chased point
     from_scratch: float | None  # of solving afresh after each update, if the application does
-    lower_bound: float  # proved for any offline fractional solution that stays in the bodies
+    lower_bound: float | None  # for any offline solution in the bodies; None if there is no record
     paper: float
     lazy: float
 

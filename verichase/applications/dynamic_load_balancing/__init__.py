@@ -127,14 +127,14 @@ class LoadBalancing(Online):
 
     def insert(self, job: Id, loads: Mapping[Id, float]) -> Edits:
         """Add a job, with its load on each machine that can run it."""
-        return self._loop.update("insert", job, loads)
+        return self._update("insert", job, loads)
 
     def delete(self, job: Id) -> Edits:
-        return self._loop.update("delete", job)
+        return self._update("delete", job)
 
     def change_loads(self, job: Id, loads: Mapping[Id, float]) -> Edits:
         """Replace all of a job's loads. A machine that is not named can no longer run it."""
-        return self._loop.update("change_loads", job, loads)
+        return self._update("change_loads", job, loads)
 
 
 def load_balancing(

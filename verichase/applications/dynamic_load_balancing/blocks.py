@@ -17,6 +17,7 @@ import gmpy2
 import numpy as np
 
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.core.arithmetic import Integers, Rational, Reals
 
@@ -52,6 +53,10 @@ def normalised(
             pairs = zip(places, units.tolist(), strict=True)
             changed[j] = {Place(k, float(load[k])): gmpy2.mpq(n, _GRID) for k, n in pairs if n}
     return changed
+
+
+def renumbered(y: Mapping[int, Masses], new: Renumbering) -> dict[int, Masses]:
+    return {j: {Place(new[k], p): mass for (k, p), mass in y[j].items()} for j in y}
 
 
 class Position(NamedTuple):
@@ -135,6 +140,9 @@ class Partition:
         self._jobs, self._sizes = jobs, (B, eta)
         self.machines: dict[int, MachineBlocks] = {}
         self.y: dict[int, Masses] = {}
+
+    def renumber(self, new: Renumbering) -> None:
+        self.y = renumbered(self.y, new)
 
     def locate(self, place: Place) -> tuple[int, Position]:
         """The machine of a place, and its position there."""

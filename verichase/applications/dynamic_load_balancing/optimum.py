@@ -12,6 +12,7 @@ from verichase.applications.base import parts
 from verichase.applications.base.graph import maximum_matching
 from verichase.applications.base.parts import LP_GAP, Settings, Solved, Solver
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_load_balancing.problem import Jobs
 from verichase.core.arithmetic import Integers, Reals, floats
 from verichase.core.errors import InconclusiveError, unknown
@@ -62,6 +63,9 @@ class MakespanSolver(Solver[Jobs]):
         self._makespan = max(parts.exact_sum(load[machine == i]) for i in np.unique(machine))
         x[chosen] = 1
         return Solved(self._makespan, scratch, x, relaxed.weights)
+
+    def renumber(self, new: Renumbering) -> None:
+        self._best = frozenset(new.set(self._best))
 
     def notices(self) -> list[str]:
         return [_NOTICES[self._kind]]

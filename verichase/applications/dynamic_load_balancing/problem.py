@@ -7,6 +7,7 @@ import numpy as np
 
 from verichase.applications.base.judging import JudgedProblem
 from verichase.applications.base.problem import Change, Id, identifier, prices
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core.arithmetic import Integers
 from verichase.core.errors import InputError, quoted
 from verichase.core.sparse import Buffer
@@ -27,8 +28,9 @@ class Jobs(JudgedProblem):
     def __init__(self, n: int | None = None) -> None:
         super().__init__(n)
         self.jobs: dict[Id, int] = {}  # the number of each live job
-        self.ids: list[Id] = []  # each job's id
-        self.places: list[list[int]] = []  # each job's coordinates
+        self.ids: dict[int, Id] = {}  # each job's id
+        self.places: dict[int, list[int]] = {}  # each job's coordinates
+        self._arrivals = 0
         self.machines: list[Id] = []
         self.job, self.machine = Buffer(np.intp), Buffer(np.intp)  # of each coordinate
         self._number: dict[Id, int] = {}
@@ -39,10 +41,10 @@ class Jobs(JudgedProblem):
         checked = _checked_loads(job, loads)
         self._make_room(len(self.live) + 1)
 
-        j = self.jobs[job] = len(self.ids)
+        j = self.jobs[job] = self._arrivals
+        self._arrivals += 1
         self.live.add(j)
-        self.ids.append(job)
-        self.places.append([])
+        self.ids[j], self.places[j] = job, []
         for machine, load in checked.items():
             self._add_place(j, machine, load)
         return Change(arrived=(j,))
@@ -99,6 +101,17 @@ class Jobs(JudgedProblem):
 
     def on_offer(self) -> Iterable[int]:
         return map(int, self.coordinates(self.live))
+
+    def in_use(self) -> Iterable[int]:
+        return (k for j in self.live for k in self.places[j])
+
+    def renumber(self, new: Renumbering) -> None:
+        for column in (self.job, self.machine, self.cost):
+            column.keep(new.kept)
+        self.places = {}
+        for k, j in enumerate(self.job.values.tolist()):
+            self.places.setdefault(j, []).append(k)
+        self.ids = {j: self.ids[j] for j in self.places}
 
     def account(self, change: Change) -> dict[Item, float | None]:
         loads = {k: float(self.cost.values[k]) for k in self.coordinates(change.arrived).tolist()}

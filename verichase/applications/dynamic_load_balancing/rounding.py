@@ -20,6 +20,7 @@ import numpy as np
 
 from verichase.applications.base.parts import BuiltInRounding, Choice, Choices, Settings
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_load_balancing import blocks
 from verichase.applications.dynamic_load_balancing.blocks import ZERO, JobBlock, Masses, Place
 from verichase.applications.dynamic_load_balancing.problem import NAME, Jobs
@@ -78,6 +79,9 @@ class SlotRounding(BuiltInRounding[Jobs]):
         self.scheme.update(blocks.normalised(jobs, jobs.live, p, x, moved, change), p)
         return Choice(set(self.scheme.placed.values()))
 
+    def renumber(self, new: Renumbering) -> None:
+        self.scheme.renumber(new)
+
 
 class RaceRounding(BuiltInRounding[Jobs]):
     """Theorem 4.5(2): each job picks a machine at random, and crowded blocks reject their jobs.
@@ -126,6 +130,12 @@ class RaceRounding(BuiltInRounding[Jobs]):
         backup = set(self._repair.placed.values())
         return Choice(accepted | backup, sample=set(sample.values()), backup=backup)
 
+    def renumber(self, new: Renumbering) -> None:
+        self.thresholds = self.thresholds[new.kept]
+        self._picked = {j: Place(new[k], load) for j, (k, load) in self._picked.items()}
+        self._partition.renumber(new)
+        self._repair.renumber(new)
+
 
 @dataclass(eq=False)
 class Slot:
@@ -167,6 +177,13 @@ class SlotScheme:
                 self._slot_of.pop(j).job = None
         for j in sorted(self.cap.keys() - self._slot_of.keys()):
             self._augment(j, load)
+
+    def renumber(self, new: Renumbering) -> None:
+        self.partition.renumber(new)
+        self.placed, self._snapshot = (
+            new.values(self.placed),
+            blocks.renumbered(self._snapshot, new),
+        )
 
     def _room(self, j: int) -> float:
         """How far the load of job j may grow before the job must leave its slot."""

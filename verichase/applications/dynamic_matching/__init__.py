@@ -155,16 +155,16 @@ class Matching(Online):
         If it is inserted twice, it stays until it is deleted twice. With another weight it is a
         parallel edge.
         """
-        return self._loop.update("insert", left, right, *self._if_given(weight))
+        return self._update("insert", left, right, *self._if_given(weight))
 
     def delete(self, left: Id, right: Id, weight: float | None = None) -> Edits:
         """Remove the oldest edge between these two, or the oldest with this weight."""
-        return self._loop.update("delete", left, right, *self._if_given(weight))
+        return self._update("delete", left, right, *self._if_given(weight))
 
     def change_weight(self, left: Id, right: Id, weight: float) -> Edits:
         """Give the oldest edge between these two another weight."""
         self._require_weights()
-        return self._loop.update("change_weight", left, right, weight)
+        return self._update("change_weight", left, right, weight)
 
     def _if_given(self, weight: float | None) -> list[float]:
         if weight is None:
@@ -181,11 +181,11 @@ class Matching(Online):
 
         With weights, `neighbours` may be a dict of them.
         """
-        return self._loop.update("insert_vertex", side, vertex, neighbours)
+        return self._update("insert_vertex", side, vertex, neighbours)
 
     def delete_vertex(self, side: str, vertex: Id) -> Edits:
         """Remove a vertex together with its edges, as one update."""
-        return self._loop.update("delete_vertex", side, vertex)
+        return self._update("delete_vertex", side, vertex)
 
 
 def matching(

@@ -14,6 +14,7 @@ import numpy as np
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.parts import Body, KeyedRows, Settings, Solved, row
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core.arithmetic import Reals
 from verichase.core.rows import Kind
 
@@ -34,9 +35,14 @@ class MatchingBody(Body[DynamicGraph]):
             for v in graph.ends(e):
                 self._incident[v] ^= {e}
                 rows[v] = row(Kind.PACK, sorted(self._incident[v]))
+                if not self._incident[v]:
+                    del self._incident[v]
         edges, w = graph.edges(), graph.cost.values
         rows["size"] = row(Kind.COVER, edges, w[edges], rhs=self.target(solved))
         return rows
+
+    def renumber(self, new: Renumbering) -> None:
+        self._incident.update({v: new.set(edges) for v, edges in self._incident.items()})
 
     def point(self, y: Reals) -> Reals:
         """y / (1 + δ), which is a fractional matching of weight at least β · OPTᵗ / (1 + δ).

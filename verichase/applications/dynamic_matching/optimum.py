@@ -11,6 +11,7 @@ import numpy as np
 from verichase.applications.base.graph import DynamicGraph, Subgraph, maximum_matching
 from verichase.applications.base.parts import Settings, Solved, Solver
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core.arithmetic import Rational, Reals, exact
 
 _ZERO = gmpy2.mpq(0)
@@ -47,7 +48,11 @@ class WeightedMatchingSolver(Solver[DynamicGraph]):
         optimum = float(heaviest.weight)
         if exact(optimum) > heaviest.weight:
             optimum = math.nextafter(optimum, 0)
-        return Solved(optimum, frozenset(heaviest.matching), *heaviest.witness())
+        witness = heaviest.witness() if self.settings.record else ()
+        return Solved(optimum, frozenset(heaviest.matching), *witness)
+
+    def renumber(self, new: Renumbering) -> None:
+        self._heaviest.renumber(new)
 
 
 class HungarianMethod(Subgraph):
@@ -66,7 +71,7 @@ class HungarianMethod(Subgraph):
         self._w: dict[int, Rational] = {}
         self._across: defaultdict[int, dict[int, int]] = defaultdict(dict)  # each edge's other end
         self._matched_by: dict[int, int] = {}  # a vertex's edge in M
-        self._y: defaultdict[int, Rational] = defaultdict(lambda: _ZERO)
+        self._y: defaultdict[int, Rational] = defaultdict(gmpy2.mpq)
         self.matching: set[int] = set()
         self.weight: Rational = _ZERO  # w(M)
 
@@ -75,6 +80,13 @@ class HungarianMethod(Subgraph):
         super().follow(edges, cost)
         listed = np.fromiter(self._cost, np.intp, len(self._cost))
         self.reprice(listed[cost[listed] != list(self._cost.values())].tolist(), cost)
+
+    def renumber(self, new: Renumbering) -> None:
+        super().renumber(new)
+        self._w, self.matching = new.keys(self._w), new.set(self.matching)
+        self._matched_by = new.values(self._matched_by)
+        self._across = defaultdict(dict, {v: new.keys(to) for v, to in self._across.items() if to})
+        self._y = defaultdict(gmpy2.mpq, {v: y for v, y in self._y.items() if y})
 
     def witness(self) -> tuple[Reals, Reals]:
         """M as a number for each edge, and y as one for each vertex."""

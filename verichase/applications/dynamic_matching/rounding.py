@@ -15,6 +15,7 @@ import numpy as np
 from verichase.applications.base.graph import DynamicGraph, Subgraph
 from verichase.applications.base.parts import BuiltInRounding, Choice, Settings, StabilizerChoices
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_matching.optimum import HungarianMethod, maximum_live_matching
 from verichase.applications.dynamic_matching.problem import NAME, WEIGHTED
 from verichase.applications.dynamic_matching.thresholds import EdgeThresholds
@@ -87,6 +88,9 @@ class StabilizerRounding(BuiltInRounding[DynamicGraph]):
         H = self._choices.stabilizer(F, set() if gamma_holds else self._optimal(), gamma_holds)
         return Choice(self._matching_in(H), sample=F, stabilizer=H)
 
+    def renumber(self, new: Renumbering) -> None:
+        self._chi.renumber(new)
+
     @abstractmethod
     def _optimal(self) -> set[int]:
         """An optimal matching of Gᵗ."""
@@ -111,6 +115,10 @@ class MatchingRounding(StabilizerRounding):
         self._in_H.follow(H, self.problem.cost.values)
         return self._in_H.matching
 
+    def renumber(self, new: Renumbering) -> None:
+        super().renumber(new)
+        self._in_H.renumber(new)
+
 
 class ShortPathMatching(Subgraph):
     """Lemma C.2: a matching in H that has no augmenting path of at most 2k − 1 edges.
@@ -126,6 +134,11 @@ class ShortPathMatching(Subgraph):
         self._neighbours: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self._left_of: dict[int, int] = {}  # the mate of a right vertex
         self.matching: set[int] = set()
+
+    def renumber(self, new: Renumbering) -> None:
+        super().renumber(new)
+        self._neighbours.update({u: new.values(to) for u, to in self._neighbours.items()})
+        self.matching = new.set(self.matching)
 
     def _insert(self, e: int, u: int, v: int) -> None:
         self._neighbours[u][v] = e
@@ -204,3 +217,12 @@ class WeightedMatchingRounding(StabilizerRounding):
         if self.problem.value(self._M) < self._level * float(self._in_H.weight):
             self._M = set(self._in_H.matching)
         return self._M
+
+    def renumber(self, new: Renumbering) -> None:
+        super().renumber(new)
+        self._M = new.set(self._M)
+        self._in_H.renumber(new)
+        self._in_G.renumber(new)
+
+    def held(self) -> Iterable[int]:
+        return self._in_G.edges  # it follows the graph only when Γ fails

@@ -11,6 +11,7 @@ import numpy as np
 
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.parts import Settings
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core.arithmetic import Integers, Reals
 from verichase.core.sparse import Buffer
 
@@ -25,14 +26,22 @@ class EdgeThresholds:
         self._kappa, self._settings, self._random = kappa, settings, settings.random()
         self._below = Buffer(np.int64)  # for each edge, the count below each end of a bin
         self.least = Buffer(float)  # minᵢ χₑ,ᵢ
+        self._keys, self._drawn = Buffer(np.int64), 0  # of each edge's streams; how many edges ever
 
     def grow(self, edges: int) -> None:
         """Draw for the new edges, until there are this many edges."""
         for e in range(self.least.size, edges):
             counts = self._random.multinomial(self._kappa, np.full(BINS, 1 / BINS))
             self._below.extend(np.append(0, counts.cumsum()))
+            self._keys.append(self._drawn)
+            self._drawn += 1
             first = int(np.flatnonzero(counts)[0])
             self.least.append(self._least_in(e, first)[0])
+
+    def renumber(self, new: Renumbering) -> None:
+        self._below.keep((new.kept[:, None] * (BINS + 1) + np.arange(BINS + 1)).ravel())
+        self.least.keep(new.kept)
+        self._keys.keep(new.kept)
 
     def overflows(self, graph: DynamicGraph, x: Reals, capacity: float) -> bool:
         """Whether some vertex has more than `capacity` copies of edges, so that Γ fails.
@@ -41,7 +50,7 @@ class EdgeThresholds:
         """
         edges = np.flatnonzero(x > self.least.values)
         most = self.at_most(edges, x[edges])
-        for ends in (graph.tail.values[edges], graph.head.values[edges]):
+        for ends in graph.renumbered(edges)[:2]:
             for v in np.flatnonzero(np.bincount(ends, most) > capacity):
                 if sum(self.count(e, x[e]) for e in edges[ends == v].tolist()) > capacity:
                     return True
@@ -69,11 +78,11 @@ class EdgeThresholds:
                 count, others, low, half = count + lower, others - lower, middle, 2 * half + 1
             else:
                 others, high, half = lower, middle, 2 * half
-            random = self._settings.random(e, bin, half)
+            random = self._settings.random(int(self._keys.values[e]), bin, half)
         return int(count + (random.uniform(low, high, others) < x).sum())
 
     def _least_in(self, e: int, bin: int) -> tuple[float, np.random.Generator]:
         """The least threshold in a bin that has one, and the stream that goes on to the others."""
         low, high = self._below.values[e * (BINS + 1) + bin :][:2]
-        random = self._settings.random(e, bin)
+        random = self._settings.random(int(self._keys.values[e]), bin)
         return (bin + random.beta(1, high - low)) / BINS, random

@@ -90,13 +90,13 @@ class SetCover(Online):
 
     def insert(self, element: Id, sets: Iterable[Id]) -> Edits:
         """Add an element that lies in these sets."""
-        return self._loop.update("insert", element, sets)
+        return self._update("insert", element, sets)
 
     def delete(self, element: Id) -> Edits:
-        return self._loop.update("delete", element)
+        return self._update("delete", element)
 
     def change_cost(self, set: Id, cost: float) -> Edits:
-        return self._loop.update("change_cost", set, cost)
+        return self._update("change_cost", set, cost)
 
 
 def set_cover(
@@ -120,7 +120,7 @@ def set_cover(
     spellings = {key: _spellings(key) if in_file else {key} for key in given}
     costs = {id: given[key] for key, ids in spellings.items() for id in ids}
     result = run(SET_COVER, source, costs=costs, rounding=rounding, **options)
-    universe = result.history.problem
+    universe = result.summary.problem
     assert isinstance(universe, problem.Universe)
     sets = set(universe.sets)
     if unused := [key for key, ids in spellings.items() if ids.isdisjoint(sets)]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from verichase.applications.base.parts import LP_GAP, Settings, Solved, Solver, rounded_up
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_set_cover.problem import Universe
 from verichase.core.arithmetic import Reals
 from verichase.core.errors import InconclusiveError
@@ -40,6 +41,7 @@ class CoverSolver(Solver[Universe]):
         self._components, self._highs = ComponentIndex(), WarmSolver()
         self._x, self._x_is_basic, self._in_greedy = Buffer(float), Buffer(bool), Buffer(bool)
         self._y, self._slack_is_basic = Buffer(float), Buffer(bool)
+        self._position: dict[int, int] = {}  # of each element, in those two and in the index
         self._restarts = 0  # how often the warm solve failed its check
         self._solved, self._greedy = Solved(), set[int]()
 
@@ -47,6 +49,7 @@ class CoverSolver(Solver[Universe]):
         """The cost of a fractional cover that a dual solution proves optimal within LP_GAP."""
         for by_set in (self._x, self._x_is_basic, self._in_greedy):
             by_set.repeat(0, self.problem.dimension - by_set.size)
+        self._position.update({u: self._y.size + k for k, u in enumerate(change.arrived)})
         self._y.repeat(0, len(change.arrived))
         self._slack_is_basic.repeat(True, len(change.arrived))
 
@@ -55,12 +58,22 @@ class CoverSolver(Solver[Universe]):
         self._greedy ^= {*part.sets[chosen != self._in_greedy.values[part.sets]].tolist()}
         self._in_greedy.values[part.sets] = chosen
         if not self._still_optimal(change):
-            self._y.values[list(change.departed)] = 0
+            self._y.values[self._departed(change)] = 0
             self._solve_again(part)
             optimum = rounded_up(float((cost * self._x.values).sum()), self.settings.beta)
             # The record keeps each entry that changes, so rounding errors are taken off first.
             self._solved = Solved(optimum, primal=self._x.values.round(12), dual=self._y.values)
         return self._solved._replace(scratch=self._greedy)
+
+    def renumber(self, new: Renumbering) -> None:
+        sets_of = self.problem.sets_of
+        for by_element in (self._y, self._slack_is_basic):
+            by_element.keep(np.array([self._position[u] for u in sets_of], dtype=np.intp))
+        self._position, self._components = {u: k for k, u in enumerate(sets_of)}, ComponentIndex()
+        self._components.update(self.problem.dimension, sets_of.values(), ())
+
+    def _departed(self, change: Change) -> list[int]:
+        return [self._position[u] for u in change.departed]
 
     def notices(self) -> list[str]:
         if not self._restarts:
@@ -71,7 +84,7 @@ class CoverSolver(Solver[Universe]):
         """Tell the index about the change, and return all that is connected to it."""
         sets_of = self.problem.sets_of
         arrived = [sets_of[u] for u in change.arrived]
-        self._components.update(self.problem.dimension, arrived, change.departed)
+        self._components.update(self.problem.dimension, arrived, self._departed(change))
         touched = [i for u in change.arrived + change.departed for i in sets_of[u]]
         return self._components.connected_to(touched + [i for i, _, _ in change.repriced])
 
@@ -80,7 +93,7 @@ class CoverSolver(Solver[Universe]):
         x, y, sets_of = self._x.values, self._y.values, self.problem.sets_of
         return (
             not change.repriced
-            and not any(y[u] for u in change.departed)
+            and not any(y[k] for k in self._departed(change))
             and all(x[list(sets_of[u])].sum() >= 1 for u in change.arrived)
         )
 

@@ -11,6 +11,7 @@ from verichase.applications.base.problem import (
     price,
     prices,
 )
+from verichase.applications.base.renumbering import Renumbering
 from verichase.core import validation
 from verichase.core.errors import InputError, quoted
 from verichase.judge import Arguments, CoverJudge, Item
@@ -34,7 +35,8 @@ class Universe(JudgedProblem):
         self.f = None if f is None else validation.whole(f, "f", least=1)
         self.frequency = 1  # the least f that would have done so far
         self.elements: dict[Id, int] = {}  # the number of each live element
-        self.sets_of: list[tuple[int, ...]] = []  # for each element, the sets that contain it
+        self.sets_of: dict[int, tuple[int, ...]] = {}  # for each element, the sets that contain it
+        self._arrivals = 0
         self.members: list[set[int]] = []  # each set's live elements
         self.sets: list[Id] = []  # each set's id
         self._number: dict[Id, int] = {}
@@ -55,7 +57,8 @@ class Universe(JudgedProblem):
         self._make_room(len(self.live) + 1)
         self.frequency = max(self.frequency, len(ids))
 
-        u = self.elements[element] = len(self.sets_of)
+        u = self.elements[element] = self._arrivals
+        self._arrivals += 1
         self.live.add(u)
         for id in ids:
             if self._number.setdefault(id, self.dimension) == self.dimension:
@@ -63,7 +66,7 @@ class Universe(JudgedProblem):
                 self.members.append(set())
                 self.cost.append(self._initial_costs.get(id, 1))
             self.members[self._number[id]].add(u)
-        self.sets_of.append(tuple(sorted(self._number[id] for id in ids)))
+        self.sets_of[u] = tuple(sorted(self._number[id] for id in ids))
         return Change(arrived=(u,))
 
     def delete(self, element: Id) -> Change:
@@ -86,6 +89,10 @@ class Universe(JudgedProblem):
 
     def spelled(self, solution: Set[int]) -> list[Id]:
         return [self.sets[i] for i in sorted(solution)]
+
+    def renumber(self, new: Renumbering) -> None:
+        """Only elements are forgotten. Every set is kept, since x never returns to 0 on it."""
+        self.sets_of = {u: self.sets_of[u] for u in sorted(self.live)}
 
     def account(self, change: Change) -> dict[Item, float | None]:
         offered = [i for u in change.arrived for i in self.sets_of[u]]

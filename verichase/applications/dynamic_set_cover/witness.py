@@ -27,8 +27,8 @@ class Incidence(NamedTuple):
     @classmethod
     def of(cls, universe: Universe) -> "Incidence":
         """Every element that the universe has had."""
-        start = np.cumsum([0, *map(len, universe.sets_of)])
-        sets = np.fromiter(chain.from_iterable(universe.sets_of), np.intp)
+        start = np.cumsum([0, *map(len, universe.sets_of.values())])
+        sets = np.fromiter(chain.from_iterable(universe.sets_of.values()), np.intp)
         return cls(np.arange(len(universe.sets_of)), start, sets)
 
     def at(self, now: Moment) -> "Incidence":

@@ -119,23 +119,23 @@ class SpanningTree(Online):
 
     def insert(self, u: Id, v: Id, cost: float = 1) -> Edits:
         """Add an edge. If it is inserted twice, it stays until it is deleted twice."""
-        return self._loop.update("insert", u, v, cost)
+        return self._update("insert", u, v, cost)
 
     def delete(self, u: Id, v: Id, cost: float | None = None) -> Edits:
         """Remove the oldest edge between u and v, or the oldest with this cost."""
-        return self._loop.update("delete", u, v, cost)
+        return self._update("delete", u, v, cost)
 
     def change_cost(self, u: Id, v: Id, cost: float) -> Edits:
         """Give the oldest edge between u and v another cost."""
-        return self._loop.update("change_cost", u, v, cost)
+        return self._update("change_cost", u, v, cost)
 
     def insert_vertex(self, vertex: Id, costs: Mapping[Id, float] | None = None) -> Edits:
         """Add a vertex together with its edges, given as costs by neighbour, as one update."""
-        return self._loop.update("insert_vertex", vertex, costs)
+        return self._update("insert_vertex", vertex, costs)
 
     def delete_vertex(self, vertex: Id) -> Edits:
         """Remove a vertex together with its edges, as one update."""
-        return self._loop.update("delete_vertex", vertex)
+        return self._update("delete_vertex", vertex)
 
 
 def spanning_tree(

@@ -11,6 +11,7 @@ cut and costs at most (1 + δ) β · OPTᵗ.
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.parts import Body, KeyedRows, Settings, Solved, budget_row, row
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_spanning_tree.cuts import CutFinder
 from verichase.applications.dynamic_spanning_tree.optimum import minimum_forest
 from verichase.applications.dynamic_spanning_tree.witness import least_cut
@@ -33,6 +34,9 @@ class ForestBody(Body[DynamicGraph]):
         self._budget = self.target(solved)
         self._cuts.update(change, forest_size=len(solved.scratch))
         return {"departed": row(Kind.ZERO, change.departed, lasts=1)}
+
+    def renumber(self, new: Renumbering) -> None:
+        self._cuts.renumber(new)
 
     def oracle(self, x: Reals) -> list[Row]:
         """The row of the cost if x violates it, and otherwise some cuts that x violates."""

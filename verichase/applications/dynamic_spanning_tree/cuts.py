@@ -6,6 +6,7 @@ import numpy as np
 
 from verichase.applications.base.graph import DynamicGraph
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_spanning_tree.optimum import as_network
 from verichase.core.arithmetic import Booleans, Integers, Reals
 
@@ -32,6 +33,10 @@ class CutFinder:
         self.edges, self.forest_size = self._graph.edges(), forest_size
         if new_vertices := len(self._graph.vertices) - len(self._sides):
             self._sides = np.pad(self._sides, ((0, new_vertices), (0, 0)))
+
+    def renumber(self, new: Renumbering) -> None:
+        self.edges = self._graph.edges()
+        self._feasible = self._feasible[new.kept[new.kept < len(self._feasible)]]
 
     def below(self, x: Reals, level: float) -> list[Integers]:
         """Some cuts over which x sums to less than `level`, if there are any, as their edges."""

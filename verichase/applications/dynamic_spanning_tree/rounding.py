@@ -19,6 +19,7 @@ from verichase.applications.base.parts import (
     StabilizerChoices,
 )
 from verichase.applications.base.problem import Change
+from verichase.applications.base.renumbering import Renumbering
 from verichase.applications.dynamic_spanning_tree.optimum import minimum_forest
 from verichase.applications.dynamic_spanning_tree.problem import NAME
 from verichase.core import validation
@@ -83,7 +84,7 @@ class ForestRounding(BuiltInRounding[DynamicGraph]):
         chi = self.thresholds = np.append(self.thresholds, drawn)
         sampled = np.flatnonzero(self._L * x > chi)
         of_F, of_G = minimum_forest(graph, sampled), minimum_forest(graph, graph.edges())
-        budget = self._stretch * (c * x).sum()
+        budget = self._stretch * (c * x)[x > 0].sum()
         gamma_holds = bool(len(of_F) == len(of_G) and c[of_F].sum() <= budget)
         self.fell_back = not gamma_holds
         F = set(sampled.tolist())
@@ -92,6 +93,10 @@ class ForestRounding(BuiltInRounding[DynamicGraph]):
         if c[sorted(self._in_H.forest)].sum() > budget:
             self._in_H.reprice(H, c)
         return Choice(self._in_H.forest, sample=F, stabilizer=H)
+
+    def renumber(self, new: Renumbering) -> None:
+        self.thresholds = self.thresholds[new.kept]
+        self._in_H.renumber(new)
 
 
 class ExchangeForest(Subgraph):
@@ -103,6 +108,11 @@ class ExchangeForest(Subgraph):
         # For each vertex, its neighbours in the forest and the edges that lead to them.
         self._neighbours: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self.forest: set[int] = set()
+
+    def renumber(self, new: Renumbering) -> None:
+        super().renumber(new)
+        neighbours = {u: new.values(to) for u, to in self._neighbours.items() if to}
+        self._neighbours, self.forest = defaultdict(dict, neighbours), new.set(self.forest)
 
     def _insert(self, e: int, u: int, v: int) -> None:
         """Add e. If it closes a cycle, remove the most expensive edge of that cycle."""

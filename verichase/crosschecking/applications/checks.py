@@ -202,7 +202,7 @@ class StreamChecker:
                 (series.scratch_value, recourse.from_scratch),
             ):
                 if (sign * values <= sign * beta * series.optimum).all():
-                    found.append(total)
+                    found.append(int(total))
         return min((total for total in found if total is not None), default=None)
 
     def allows(self, recourse: int, offline: float) -> bool:
