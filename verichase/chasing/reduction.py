@@ -175,13 +175,11 @@ class Reduction:
         return len(self.table) + len(self.table.view().index)
 
     def _forget_rows(self, new_position: Integers) -> None:
-        """Start a table of the rows that still last, with their coordinates at these positions."""
-        (live, _), old, table = self._lasting_rows(), self.table.view(), TableBuilder()
-        for j in live.tolist():
-            row = old[j]
-            table.add(replace(row, index=new_position[row.index]), int(old.first[j]))
-        self.row_numbers.keep(live, len(old))
-        self.table, self._live = table, np.arange(len(live))
+        """Keep only the rows that still last, with their coordinates at these positions."""
+        live, _ = self._lasting_rows()
+        self.row_numbers.keep(live, len(self.table))
+        self.table.keep(live, new_position)
+        self._live = np.arange(len(live))
         self._table_size_kept = self._table_size()
 
     def _forget_coordinates(self) -> None:

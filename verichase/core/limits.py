@@ -65,6 +65,8 @@ class MemoryWatch:
 
     def note(self, done: int) -> None:
         """So many steps are done."""
+        if done % (1 + self._steps // 1000):  # asking the system takes time
+            return
         peak = peak_memory()
         if peak - self._peak < memory() / 16 or done == self._done:
             return

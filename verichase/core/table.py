@@ -120,6 +120,18 @@ class TableBuilder:
         self._start.size = count + 1
         self._long_rows = {j: row for j, row in self._long_rows.items() if j < count}
 
+    def keep(self, numbers: Integers, new_index: Integers) -> None:
+        """Keep only these rows, numbered from 0 again. Coordinate i becomes new_index[i]."""
+        entries, start = ranges(self._start.values[numbers], self._start.values[numbers + 1])
+        for by_row in (self._kind, self._rhs, self._first, self._stop):
+            by_row.keep(numbers)
+        self._index.keep(entries)
+        self._coef.keep(entries)
+        self._index.values[:] = new_index[self._index.values]
+        self._start = Buffer(np.int64, *start.tolist())
+        long_rows = ((k, self._long_rows.get(j)) for k, j in enumerate(numbers.tolist()))
+        self._long_rows = {k: row for k, row in long_rows if row is not None}
+
     def view(self) -> RowTable:
         """The table as it stands, valid until the next change."""
         return self._table(self._stop.frozen(), self._long_rows)
