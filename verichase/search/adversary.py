@@ -42,7 +42,9 @@ class AdversaryShard(Shard):
         return [search.result(claim) for claim in self.target.claims]
 
     def shrunk(self, claim: Claim, failure: Finding) -> Finding:
-        return failure  # it was shrunk within the shard, where its adversary was still known
+        """It was shrunk within the shard, where its adversary was still known, but for a box."""
+        small = self._simplified(claim, failure) if "box" in (failure.case or ()) else failure
+        return replace(failure, case=small.case, verdict=small.verdict)
 
 
 class _PlanAsOptimum(Analysis):
@@ -78,7 +80,7 @@ class _Search:
                 claims = [c for c, found in self._found.items() if found.status != "fails"]
                 game = self._play(point, length)
                 self._judge(claims, point, length, self._trial(game), game)
-                if (left := left - game.work) <= 0:
+                if (left := left - game.work) <= 0 or not claims:
                     break
 
     def is_loose(self, claim: Claim) -> bool:

@@ -35,8 +35,7 @@ class Shard:
     def __call__(self) -> list[Finding]:
         claims = self.target.claims
         found = {claim.id: Finding(claim.id) for claim in claims}
-
-        met: dict[Claim, list[Case]] = {claim: [] for claim in claims}  # the premise
+        met: dict[Claim, list[Case]] = {claim: [] for claim in claims}  # its premise
         # A neighbour of a case that the user's strategy drew need not be one that it can draw.
         neighbour = self.target.domain.neighbour if self.target.strategy is None else None
 
@@ -48,7 +47,8 @@ class Shard:
 
         def seldom_met(claim: Claim) -> bool:
             tried = found[claim.id].tried
-            return bool(neighbour) and 0 < 8 * len(met[claim]) < tried >= self.examples / 2
+            halfway = 2 * tried >= self.examples
+            return neighbour is not None and halfway and 0 < len(met[claim]) < tried / 8
 
         def visit(case: Case) -> None:
             open_claims = [c for c in claims if found[c.id].status != "fails" and not seldom_met(c)]
@@ -98,7 +98,9 @@ class Shard:
 
         def attempt(case: Case) -> Finding | None:
             nonlocal best, work
-            if (work := work + best.length) > _SIMPLIFYING_STEPS:
+            # A case that holds is only being tidied, so it gets at most 100 attempts.
+            work += max(best.length, 1 if best.counterexample else _SIMPLIFYING_STEPS // 100)
+            if work > _SIMPLIFYING_STEPS:
                 raise BudgetExhausted
             with suppress(InputError):  # the change left an update with nothing to act on
                 if _is_as_interesting(found := self._judge(claim, case), best):
