@@ -185,6 +185,14 @@ def test_bad_ranges_are_refused(ranges, message):
         adversary(**ranges)(mine)
 
 
+def test_a_parameter_that_the_game_would_hide_is_refused():
+    def mine(game, d=2):
+        yield None
+
+    with pytest.raises(InputError, match="d belongs to the game"):
+        adversary(d=(2, 8))(mine)
+
+
 def test_the_tuner_presses_the_edge_of_a_premise_and_stops_at_a_refutation():
     space = {"eps": Range.of("eps", (1e-4, 1.0)), "k": Range.of("k", (1, 1000))}
 

@@ -14,7 +14,10 @@ _ANY_CLASS = Range(
     ("", "covering", "covering,zero-one", "zero-one"), ("", "", "", "covering", "covering,zero-one")
 )
 _LEVELS = [0, 0.3, 0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.97, 0.99, 0.999]
-_SOMETIMES = Range((False, True), (False,) * 9 + (True,))
+_ANY_SETTING = {
+    "box": Range((False, True), (False,) * 9 + (True,)),
+    "weight_spread": Range((0, 0.01, 0.1, 0.3, 1, 2, 3), (0,) * 9 + (0.1,)),
+}
 
 
 @adversary(
@@ -25,7 +28,7 @@ _SOMETIMES = Range((False, True), (False,) * 9 + (True,))
     older=(0, 8),
     generations=[2, 5, 1000],
     only=Range(("", "covering"), ("", "", "covering")),
-    box=_SOMETIMES,
+    **_ANY_SETTING,
 )
 def relay(
     game: Game,
@@ -98,7 +101,7 @@ def relay(
         yield cover({anchor: 1})
 
 
-@adversary(pace=(1.8, 20.0), level=_LEVELS, only=relay.ranges["only"], box=_SOMETIMES)
+@adversary(pace=(1.8, 20.0), level=_LEVELS, only=relay.ranges["only"], **_ANY_SETTING)
 def seesaw(game: Game, pace: float = 1.8, level: float = 0.9) -> Rows:
     """The relay with no generations, which does better if there are few steps for this eps.
 
@@ -133,7 +136,7 @@ def _in_words(game: Game, bought: int, gap: float, level: float) -> str:
     fresh=(0, 500),
     removed=[0, 0.1, 0.5, 0.9, 0.99, 1],
     only=_ANY_CLASS,
-    box=_SOMETIMES,
+    **_ANY_SETTING,
 )
 def decoys(
     game: Game, appeal: float = 2, weight: float = 1, fresh: int = 0, removed: float = 0.9
@@ -161,7 +164,7 @@ def decoys(
     yield cover({held: 1})
 
 
-@adversary(share=[0, 0.1, 0.25, 0.5, 0.75, 0.9], box=_SOMETIMES)
+@adversary(share=[0, 0.1, 0.25, 0.5, 0.75, 0.9], only=["covering,zero-one"], **_ANY_SETTING)
 def halving(game: Game, share: float = 0.5) -> Rows:
     """Each covering row leaves out the fullest coordinates of the last, until one is left.
 
@@ -211,14 +214,13 @@ def revisit(
     length=(1, 1000),
     growth=[0.1, 0.5, 0.9, 1, 1.1, 2, 10],
     heights=(0.0, 4.0),
-    weights=(0.0, 3.0),
     coefficients=(0.0, 2.0),
     gap=(0.001, 0.9),
     packing=(0.0, 0.9),
     zeros=[0, 0.01, 0.1, 0.5],
     seed=(0, 9),
     only=_ANY_CLASS,
-    box=_SOMETIMES,
+    **_ANY_SETTING,
 )
 def phases(
     game: Game,
@@ -226,7 +228,6 @@ def phases(
     length: int = 20,
     growth: float = 1,
     heights: float = 0,
-    weights: float = 0,
     coefficients: float = 0,
     gap: float = 0.1,
     packing: float = 0.45,
@@ -235,8 +236,8 @@ def phases(
 ) -> Rows:
     """The plan holds many coordinates and changes one in each phase, under random tight rows.
 
-    A phase has `length` rows, and its purchase is `growth` times as high as the last. `heights`,
-    `weights` and `coefficients` say over how many decades each of those varies at random.
+    A phase has `length` rows, and its purchase is `growth` times as high as the last. `heights`
+    and `coefficients` say over how many decades each of those varies at random.
     `packing` and `zeros` are the shares of such rows.
     """
     random, plain = Random(seed), "zero-one" in game.only
@@ -248,7 +249,7 @@ def phases(
         chosen = random.sample(among, min(len(among), most))
         return {i: 1 if plain else varied(coefficients) / (game.plan[i] or 1) for i in chosen}
 
-    free = [game.coordinates(1, varied(weights))[0] for _ in range(held + game.d - 1)]
+    free = game.coordinates(held + game.d - 1)
     holding: list[int] = []
     for phase in count():
         if len(holding) == held:

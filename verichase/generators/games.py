@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,7 +46,8 @@ Answer = Callable[[Row], Reals]
 """An algorithm in play: it takes a row, and returns its new point."""
 
 # The parameters that every adversary has. They reach it through the Game, and not as arguments.
-# With `box`, the instance gets a huge upper bound, so that Appendix A does the chasing.
+# With `box`, the instance gets a huge upper bound, so that Appendix A does the chasing. Each
+# weight is multiplied by a random factor, within `weight_spread` decades of 1.
 _EPS = (1e-6, 1e-5, 1e-4, 1e-3, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.125, 0.15, 0.2)
 _D = (*range(1, 13), 16, 20, 24, 32, 50, 64, 100, 128, 200, 256, 512)
 SETTING = {
@@ -56,6 +58,7 @@ SETTING = {
     "d": Range(_D, (2, 2, 2, 1, 3, 4, 8, 16, 64, 512)),
     "only": Range(("",), ("",)),
     "box": Range((False,), (False,)),
+    "weight_spread": Range((0,), (0,)),
 }
 
 
@@ -104,6 +107,8 @@ def adversary(**ranges: tuple[float, float] | list[Any] | Range) -> Callable[...
             )
         signature, checked = inspect.signature(function), dict(SETTING)
         with located(f"the adversary {function.__name__}"):
+            for name in signature.parameters.keys() & SETTING.keys():
+                raise InputError(f"{name} belongs to the game, and cannot be a parameter")
             try:
                 signature.bind(None, **{name: None for name in ranges if name not in SETTING})
             except TypeError as error:
@@ -142,12 +147,13 @@ class Game:
         The game in words, for `ratio` to print.
     """
 
-    def __init__(self, eps: float, d: int, only: frozenset[str], steps: int) -> None:
+    def __init__(self, eps: float, d: int, only: frozenset[str], steps: int, spread: float) -> None:
         self.eps, self.d, self.only, self.steps = eps, d, only, steps
         self.step, self.description = 0, ""
         self.x: Reals = np.zeros(0)
         self._u: Reals = np.zeros(0)
         self._weights: list[float] = []
+        self._spread, self._random = spread, Random(0)
         self._moves: dict[tuple[int, int], float] = {}  # the plan's value, by step and coordinate
 
     @property
@@ -159,7 +165,10 @@ class Game:
         if self.step:
             raise InputError("coordinates must be added before the first row")
         count, first = validation.whole(count, "count", most=limits.COORDINATES), len(self._u)
-        self._weights += [1 if "unit-weights" in self.only else weight] * count
+        for _ in range(count):
+            factor = 10 ** (self._spread * self._random.uniform(-1, 1))
+            varied = float(f"{weight * factor:.4g}") if self._spread else weight
+            self._weights.append(1 if "unit-weights" in self.only else varied)
         self._u = np.append(self._u, np.zeros(count))
         self.x = read_only(np.zeros(len(self._u)))
         return list(range(first, first + count))
@@ -290,14 +299,15 @@ def play(
     the algorithm gives no point, the game ends with the row that it failed on.
     """
     arguments = {name: each.usual[0] for name, each in adversary.ranges.items()} | dict(values)
-    eps, d, classes, boxed = (arguments.pop(name) for name in SETTING)
+    eps, d, classes, boxed, spread = (arguments.pop(name) for name in SETTING)
     allowed = replace(restrictions, only=restrictions.only | Restrictions.of(classes).only)
     variant = opponent if isinstance(opponent, Variant) else PAPER
     # Appendix A ends only for an algorithm that is competitive, and takes 1/eps rounds a row.
     boxed &= eps >= 0.1 and "covering" not in allowed.only
     boxed &= not isinstance(variant, UserAlgorithm)
 
-    game, rows, passes = Game(eps, d, allowed.only, min(steps, entries // d)), list[Row](), 0
+    game = Game(eps, d, allowed.only, min(steps, entries // d), spread)
+    rows, passes = list[Row](), 0
     summary = (inspect.getdoc(adversary.function) or "").partition("\n")[0]
     shown = ", ".join(f"{name}={value}" for name, value in arguments.items())
     game.description = f"{adversary.name}({shown}). {summary}".strip()

@@ -51,7 +51,7 @@ def worst_game(
     spaces = [each.space(allowed) for each in adversaries]
     for space in spaces:  # a ratio is that of Section 3, at the largest d that is allowed
         space["d"] = space["d"]._replace(values=space["d"].values[-1:])
-        del space["box"], space["only"]
+        del space["box"], space["only"], space["weight_spread"]
     longest = max(min(steps, _MAX_ENTRIES // (allowed.d or 1)), 1)
     for _ in Tuner(spaces, measure, seed).rounds(longest, min(10 * longest, 100_000 + 2 * longest)):
         pass
