@@ -9,13 +9,12 @@ from functools import cached_property, partial
 
 from verichase.claims.claim import Claim, Verdict
 from verichase.core.arithmetic import exact
-from verichase.core.instance import Instance
 from verichase.duality.analysis import Analysis
 from verichase.duality.exact import NO_DUAL
 from verichase.duality.optimum import Optimum
 from verichase.formats.instance_json import to_document
 from verichase.generators.constructions import BUILT_IN
-from verichase.generators.games import SETTING, Played, play
+from verichase.generators.games import MAX_ENTRIES, SETTING, Played, play
 from verichase.paper.choices import Variant
 from verichase.search.domains import analysed
 from verichase.search.result import Finding
@@ -24,8 +23,10 @@ from verichase.search.shrinking import BudgetExhausted, EditableInstance, shrink
 from verichase.search.target import Target, Trial
 from verichase.search.tuner import REFUTED, UNMET, Point, Tuner, round_lengths
 
-_LONGEST_WITH_LP = 200  # a longer game is scored by its plan, which spares the offline LP
-_LONGEST_EDITED = 1000  # an edit to the rows loses the plan, so each may need that LP
+# Limits on a game's non-zeros, for what may need its offline LP.
+_SMALL = 600  # a larger game is scored by its plan
+_LARGEST_EDITED = 4000  # an edit to the rows loses the plan
+_LARGEST_JUDGED = 35_000  # the best game of a round is cut to this, unless the claim seems to fail
 _SHRINKING_STEPS = 30_000  # the budget for shrinking an adversary; its rows then get half
 
 
@@ -68,7 +69,7 @@ class _Search:
         self._adversaries = (target.adversary,) if target.adversary else BUILT_IN
         self._spaces = [each.space(target.restrictions) for each in self._adversaries]
         self._found = {claim: Finding(claim.id) for claim in target.claims}
-        self._best: dict[Claim, tuple[Point, int, Instance]] = {}  # behind each finding
+        self._best: dict[Claim, tuple[Point, int, Played]] = {}  # behind each finding
 
     def share(self, budget: float, longest: int) -> None:
         """Judge all the claims on random games: many short ones, and a few of each length."""
@@ -78,7 +79,7 @@ class _Search:
             tuner = Tuner(self._spaces, lambda *_: (0, 0), self._seed + length)
             for point in tuner.draws():
                 claims = [c for c, found in self._found.items() if found.status != "fails"]
-                game = self._play(point, length)
+                game = self._play(point, length, _LARGEST_JUDGED)
                 self._judge(claims, point, length, self._trial(game), game)
                 if (left := left - game.work) <= 0 or not claims:
                     break
@@ -91,8 +92,8 @@ class _Search:
     def tune(self, claim: Claim, budget: float) -> None:
         tuner = Tuner(self._spaces, partial(self._measure, claim), self._seed, SETTING)
         for point, length in tuner.rounds(_longest(budget), budget):
-            if length > _LONGEST_WITH_LP and self._found[claim].status != "fails":
-                game = self._play(point, length)
+            game = self._play(point, length, _LARGEST_JUDGED)
+            if _is_scored_by_plan(game) and self._found[claim].status != "fails":
                 self._judge([claim], point, length, self._trial(game), game)
             if self._found[claim].status == "fails":
                 return
@@ -102,16 +103,16 @@ class _Search:
         found = self._found[claim]
         if claim not in self._best:
             return found
-        point, length, instance = self._best[claim]
-        for game in self._shrunk(claim, point, length) if found.status == "fails" else ():
+        point, length, original = self._best[claim]
+        for game in self._shrunk(claim, point, length, original) if found.status == "fails" else ():
             # The shrinking is done in floats, so its result is judged afresh.
             if (again := self._trial(game).finding(claim)).status == "fails":
                 return replace(found, case=to_document(game.instance), verdict=again.verdict)
-        return replace(found, case=to_document(instance))
+        return replace(found, case=to_document(original.instance))
 
-    def _play(self, point: Point, length: int) -> Played:
+    def _play(self, point: Point, length: int, entries: int = MAX_ENTRIES) -> Played:
         adversary, target = self._adversaries[point.space], self._target
-        return play(adversary, point.values, length, target.variant, target.restrictions)
+        return play(adversary, point.values, length, target.variant, target.restrictions, entries)
 
     def _trial(self, game: Played, *, quick: bool = False) -> Trial:
         def subject(variant: Variant) -> Analysis:
@@ -129,12 +130,12 @@ class _Search:
             finding, before = trial.finding(claim).as_long(), self._found[claim]
             self._found[claim] = before.merged(finding)
             if finding.rank() < before.rank():
-                self._best[claim] = point, length, game.instance
+                self._best[claim] = point, length, game
         return finding
 
     def _measure(self, claim: Claim, point: Point, length: int) -> tuple[float, float]:
         game = self._play(point, length)
-        if game.plan and length > _LONGEST_WITH_LP:
+        if _is_scored_by_plan(game):
             trial = self._trial(game, quick=True)
             if (verdict := trial.evaluate(claim)).status in ("holds", "not-applicable"):
                 return _score(verdict, trial, game), game.work
@@ -142,13 +143,13 @@ class _Search:
         finding = self._judge([claim], point, length, trial, game)
         return _score(finding.verdict, trial, game), game.work * (1.5 if game.plan else 3)
 
-    def _shrunk(self, claim: Claim, point: Point, length: int) -> list[Played]:
+    def _shrunk(self, claim: Claim, point: Point, length: int, game: Played) -> list[Played]:
         """Shrink the adversary, and then the rows of its game. Return both, the smaller first."""
         budget = _SHRINKING_STEPS / 2
 
         def measure(point: Point, length: int) -> tuple[float, float]:
             game = self._play(point, length)
-            trial = self._trial(game, quick=bool(game.plan) and length > _LONGEST_WITH_LP)
+            trial = self._trial(game, quick=_is_scored_by_plan(game))
             verdict = trial.evaluate(claim) if len(game.instance) else None
             return _score(verdict, trial, game), game.work
 
@@ -162,11 +163,16 @@ class _Search:
             return form if allowed and self._trial(game).evaluate(claim).status == "fails" else None
 
         tuner = Tuner(self._spaces, measure, self._seed)
-        game = self._play(*tuner.shrunk(point, length, "d", _SHRINKING_STEPS))
-        if game.instance.has_box or len(game.instance) > _LONGEST_EDITED:
+        if (small := tuner.shrunk(point, length, "d", _SHRINKING_STEPS)) != (point, length):
+            game = self._play(*small)
+        if game.instance.has_box or len(game.instance.rows.index) > _LARGEST_EDITED:
             return [game]
         rows = shrink(EditableInstance.of(game.instance), EditableInstance.simpler, attempt)
         return [Played(rows.instance(), None), game]
+
+
+def _is_scored_by_plan(game: Played) -> bool:
+    return game.plan is not None and len(game.instance.rows.index) > _SMALL
 
 
 def _longest(budget: float) -> int:
