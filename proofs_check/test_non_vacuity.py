@@ -76,7 +76,7 @@ def branches(instance):
 def test_every_branch_is_taken():
     counts = Counter()
     explore(
-        strategies.instances(), lambda i: counts.update(branches(i)), examples=examples(600), seed=0
+        strategies.instances(), lambda i: counts.update(branches(i)), examples=examples(700), seed=0
     )
     print(*(f"{counts[name]:6} {name}" for name in BRANCHES), sep="\n")
     assert [name for name in BRANCHES if not counts[name]] == []

@@ -114,7 +114,7 @@ def test_a_forgery_is_refused(name):
 
 def test_a_bound_for_covering_rows_is_not_one_for_packing_rows():
     found = best_potential(Setting(2, Fraction(1, 2), Fraction(1, 8), packing=False), nodes=10)
-    program.save_potential(found, "covering.json")
+    Path("covering.json").write_text(program.potential_text(found))
     assert check("covering.json").ratio < 5
     document = json.loads(Path("covering.json").read_text())
     assert "packing" in checked(document | {"packing": True}).reason

@@ -183,9 +183,13 @@ def test_spellings(ours, ascii, cp1252, monkeypatch):
 
 
 def test_every_symbol_in_our_messages_has_a_spelling(monkeypatch):
-    """The readers are left out, since their patterns hold symbols that only users write."""
+    """Left out are the readers' patterns and crosscheck's odd ids, which stand for users' text."""
     monkeypatch.setattr(spelling, "_users_words", set)
-    for file in set(ROOT.glob("verichase/**/*.py")) - set(ROOT.glob("verichase/formats/*.py")):
+    left_out = {
+        *ROOT.glob("verichase/formats/*.py"),
+        *ROOT.glob("verichase/**/applications/suite.py"),
+    }
+    for file in set(ROOT.glob("verichase/**/*.py")) - left_out:
         if file.name == "spelling.py" or (source := file.read_text(encoding="utf-8")).isascii():
             continue
         nodes = list(ast.walk(ast.parse(source)))

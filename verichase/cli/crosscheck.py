@@ -90,7 +90,7 @@ def crosscheck(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Judge another implementation of the algorithm, or of an application."""
+    """Judge your own algorithm or application."""
     if sum(given is not None for given in (command or None, python, trace, export_vectors)) != 1:
         raise InputError(
             "give exactly one of a command (after --), --python, --trace and --export-vectors"

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +28,7 @@ from verichase.crosschecking.process import ProtocolError
 from verichase.formats.files import PathName
 from verichase.formats.instances import load
 from verichase.generators import restrictions
-from verichase.generators.constructions import BUILT_IN
+from verichase.generators.constructions import BUILT_IN, decoys, halving, seesaw
 from verichase.generators.games import Answer, Played, play
 from verichase.search.shrinking import EditableInstance
 
@@ -170,7 +169,9 @@ class Suite:
     def _adversaries(self, connection: Connection, steps: int) -> Iterator[Case]:
         """Each plays the candidate, and then the reference, so both meet their own worst case."""
         allowed = restrictions.Restrictions.of(self.restrictions.names)
-        for (d, eps), adversary in product(((2, 1.0), (64, 0.5)), BUILT_IN):
+        # Long rows would make the offline LP slow, unless the plan holds only one coordinate.
+        wide = [(each, 64, 0.5) for each in (seesaw, decoys, halving)]
+        for adversary, d, eps in [*((each, 2, 1.0) for each in BUILT_IN), *wide]:
             length = max(10, min(steps, _LONGEST_GAME) // (1 if d == 2 else 8))
             against = partial(play, adversary, {"d": d, "eps": eps}, length, restrictions=allowed)
             source = f"the adversary {adversary.name} at d = {d}"

@@ -108,6 +108,7 @@ class LoadBalancing(Online):
     --------
     >>> schedule = LoadBalancing(n=1)
     >>> schedule.insert("backup", {"fast": 2, "slow": 9})
+    Edits(added=[('backup', 'fast')], removed=[])
     >>> schedule.solution
     {'backup': 'fast'}
     """

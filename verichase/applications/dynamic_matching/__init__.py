@@ -130,11 +130,13 @@ class Matching(Online):
     --------
     >>> matching = Matching(n=2)
     >>> matching.insert("ann", "desk")
+    Edits(added=[('ann', 'desk')], removed=[])
     >>> matching.solution
     [('ann', 'desk')]
     >>> heavy = Matching(n=3, weighted=True)
-    >>> heavy.insert("ann", "desk", 2)
+    >>> _ = heavy.insert("ann", "desk", 2)
     >>> heavy.insert("bob", "desk", 7)
+    Edits(added=[('bob', 'desk')], removed=[('ann', 'desk')])
     >>> heavy.solution, heavy.value
     ([('bob', 'desk')], 7.0)
     """

@@ -73,6 +73,7 @@ class SetCover(Online):
     --------
     >>> cover = SetCover(n=2, f=2, costs={"b": 10})
     >>> cover.insert("x", ["a", "b"])
+    Edits(added=['a'], removed=[])
     >>> cover.solution
     ['a']
     """

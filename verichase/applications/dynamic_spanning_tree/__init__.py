@@ -110,6 +110,7 @@ class SpanningTree(Online):
     --------
     >>> tree = SpanningTree(n=2)
     >>> tree.insert("a", "b", 3)
+    Edits(added=[('a', 'b')], removed=[])
     >>> tree.solution, tree.value
     ([('a', 'b')], 3.0)
     """

@@ -26,14 +26,15 @@ from verichase.crosschecking.applications.stream import (
 )
 from verichase.formats import json_text
 from verichase.formats.files import PathName, read_text
-from verichase.formats.frames import is_data_object
+from verichase.formats.frames import is_data_object, is_listed
 from verichase.formats.trace import FORMAT, parse_line
 from verichase.formats.updates import Update
 
 
 def listed(given: object) -> list[Any]:
     """The instances in the argument `instances`, which may also be a single one."""
-    if isinstance(given, str) or is_data_object(given) or not isinstance(given, Iterable):
+    is_single = isinstance(given, str) or (is_data_object(given) and not is_listed(given))
+    if is_single or not isinstance(given, Iterable):
         return [given]
     if not (entries := list(given)):
         raise InputError("instances is empty, so nothing would be checked")
