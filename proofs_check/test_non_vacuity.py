@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import pytest
 
 from tests.support import examples
 from verichase import Analysis, Kind, chase, strategies
@@ -73,10 +74,14 @@ def branches(instance):
     return [name for name, met in zip(BRANCHES, conditions, strict=True) if np.any(met)]
 
 
+@pytest.mark.slow
 def test_every_branch_is_taken():
     counts = Counter()
     explore(
-        strategies.instances(), lambda i: counts.update(branches(i)), examples=examples(700), seed=0
+        strategies.instances(),
+        lambda i: counts.update(branches(i)),
+        examples=examples(1500),
+        seed=0,
     )
     print(*(f"{counts[name]:6} {name}" for name in BRANCHES), sep="\n")
     assert [name for name in BRANCHES if not counts[name]] == []

@@ -80,6 +80,7 @@ def test_a_variant_with_a_wrong_closing_threshold_is_caught(level, id):
     assert falsify(id, application=CENTRES, variant=Wrong).claims[id].status == "fails"
 
 
+@pytest.mark.slow
 def test_falsify_passes_it_and_catches_a_wrong_closing_threshold():
     assert cli("falsify", "centres.py:CENTRES", "--examples", 40).code == 0
     wrong = EXAMPLE.read_text(encoding="utf-8").replace("return 1 / 2", "return 1 / 10")

@@ -183,6 +183,7 @@ COMES_AND_GOES = [("insert", "a", "b", 10), ("insert", "b", "c", 10)]
 COMES_AND_GOES += [("insert", "a", "c", 9), ("delete", "a", "c")] * 10
 
 
+@pytest.mark.slow
 def test_the_recourse_is_judged_against_both_bounds():
     result = judged(d.Kruskal, instances=COMES_AND_GOES, max_ratio=21)
     figures = result.recourse
@@ -197,6 +198,7 @@ def test_the_recourse_is_judged_against_both_bounds():
     )
 
 
+@pytest.mark.slow
 def test_recourse_that_is_forced_never_fails():
     forced = [("insert", "a", "b", 1), ("delete", "a", "b")] * 5
     result = judged(d.Kruskal, instances=forced, max_ratio=1)

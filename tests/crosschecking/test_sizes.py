@@ -73,6 +73,7 @@ def test_bad_options(options, message):
         crosscheck(candidates.Bisection, **options)
 
 
+@pytest.mark.slow
 def test_any_order_of_separation_passes_with_bodies():
     assert crosscheck(candidates.Separating, bodies=True, examples=60).ok
     assert crosscheck(candidates.Separating, bodies=True, instances=generate("paging")).steps == 40

@@ -249,6 +249,7 @@ def test_a_potential_for_the_users_own_algorithm():
 # ratio
 
 
+@pytest.mark.slow
 def test_ratio_writes_what_it_measured():
     files = "--plot", "p.pdf", "--csv", "r.csv", "-o", "out"
     outcome = cli("ratio", "--d", "2,4", "--eps", "0.5", "--steps", 300, "--json", *files)

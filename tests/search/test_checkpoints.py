@@ -336,6 +336,7 @@ def test_a_change_in_what_a_claim_reads_is_seen(search, body, monkeypatch):
 
 
 @pytest.mark.parametrize("command", ["falsify", "hunt"])
+@pytest.mark.slow
 def test_a_bound_that_is_read_as_the_file_loads_is_read_again(command):
     Path("mine.py").write_text(
         "from scipy.io import loadmat\n"
@@ -430,6 +431,7 @@ def test_a_shard_that_was_altered_or_is_of_another_search_is_discarded():
         ["centres.count", "--application", f"{ROOT}/docs/examples/centres.py:CENTRES"],
     ],
 )
+@pytest.mark.slow
 def test_claims_of_each_kind_resume_without_running_a_shard(names, monkeypatch):
     arguments = "falsify", *names, "--examples", 10, "--checkpoint", "shards", "--json"
     first = cli(*arguments).json

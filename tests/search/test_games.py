@@ -262,6 +262,7 @@ def test_a_premise_that_only_long_games_meet_is_reached():
     assert falsify(long, examples=1, steps=4000).claims["long"].long_premise_met
 
 
+@pytest.mark.slow
 def test_a_body_is_shrunk_in_its_coordinates_box_and_digits():
     @claim("free")
     def free(analysis):
