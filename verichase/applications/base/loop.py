@@ -81,6 +81,10 @@ class UpdateLoop:
         self._follower = application.follower(
             problem, settings, application.validator, application.maximises
         )
+        self._parts = (problem, self._solver, self._body, self._rounding, self._follower)
+        # Only the built-in parts know how to forget the items that have left.
+        is_built_in = all(type(part).__module__.startswith("verichase.") for part in self._parts)
+        self._forgets = is_built_in and not settings.record
         self._chase = Chase(problem, self._body, settings)
         self._prescribed: Iterator[Reals] | None = None
 
@@ -120,7 +124,7 @@ class UpdateLoop:
         Return the coordinates that the reported solution gains, and those that it loses.
         """
         self._require_uninterrupted()
-        if not self._settings.record and self._departures > max(len(self.problem.live), _SPARE):
+        if self._forgets and self._departures > max(len(self.problem.live), _SPARE):
             self._forget()
         before, first = self.reported.solution, self.tally.updates
         self._update(action, arguments, keywords)
@@ -140,14 +144,17 @@ class UpdateLoop:
         change = returned(method, method(*arguments, **keywords), Change)
         self.interrupted = True
         self._tell_judges(action, arguments, keywords)
-        x, solved = read_only_copy(
-            self._follow_body(change)
-            if self._prescribed is None
-            else (next(self._prescribed), Solved())
-        )
-        step = difference(self.x, x)
-        choice = returned(self._rounding.step, self._rounding.step(change, x, step.moved), Choice)
-        choice = Choice._make(map(frozenset, choice))
+        if self._forgets and not any(change):  # such as an edge that is inserted a second time
+            x, solved, choice, step = self.x, self.solved, self.choice, difference(self.x, self.x)
+        else:
+            x, solved = read_only_copy(
+                (next(self._prescribed), Solved())
+                if self._prescribed
+                else self._follow_body(change)
+            )
+            step, rounding = difference(self.x, x), self._rounding
+            choice = returned(rounding.step, rounding.step(change, x, step.moved), Choice)
+            choice = Choice._make(map(frozenset, choice))
         self._record(Change._make(map(tuple, change)), step, choice, solved)
         self.x, self.choice, self.solved = x, choice, solved
         self.interrupted = False
@@ -235,17 +242,13 @@ class UpdateLoop:
             self.entries.append(entry)
 
     def _forget(self) -> None:
-        """Drop the items that have left, if every part is built in and so knows how to."""
+        """Drop the items that have left, and renumber the coordinates."""
         problem, trackers = self.problem, (self._paper, self._lazy, self._scratch)
-        parts = (problem, self._solver, self._body, self._rounding, self._follower)
         self._departures = 0
-        is_built_in = all(type(part).__module__.startswith("verichase.") for part in parts)
-        if not is_built_in:
-            return
         assert isinstance(problem, JudgedProblem) and isinstance(self._rounding, BuiltInRounding)
         in_sets = (*self.choice, self._rounding.held(), *(each.solution for each in trackers))
         new = Renumbering(set(problem.in_use()).union(np.flatnonzero(self.x).tolist(), *in_sets))
-        for part in (*parts, self._chase, *trackers):
+        for part in (*self._parts, self._chase, *trackers):
             if isinstance(part, Renumbers):
                 part.renumber(new)
         self.x, self.choice = self.x[new.kept], Choice._make(map(new.set, self.choice))
