@@ -70,6 +70,7 @@ def test_both_cut_routines_agree_with_brute_force(triples):
     assert least_cut(graph, graph.edges(), x) == pytest.approx(min([1, *cuts]))
     tail, head = graph.tail.values, graph.head.values
     found = [
-        x[side[tail] != side[head]].sum() for side in minimum_cuts(graph, graph.edges(), x, 0.95)
+        x[np.isin(tail, [*side]) != np.isin(head, [*side])].sum()
+        for side, _ in minimum_cuts(graph, graph.edges(), x, 0.95)
     ]
     assert min([0.95, *found]) == pytest.approx(min([0.95, *cuts]))

@@ -24,10 +24,10 @@ ROWS = {"n": 1000, "steps": 100_000, "d": 10}
 
 
 @contextmanager
-def beside():
+def beside(commit=COMMIT):
     """A folder to work in, and one that holds the released package."""
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "-C", HERE, "archive", COMMIT, "verichase"])
+        archive = subprocess.check_output(["git", "-C", HERE, "archive", commit, "verichase"])
         (old := Path(folder, "old")).mkdir()
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
         yield Path(folder), old

@@ -16,7 +16,7 @@ from statistics import median
 import numpy as np
 
 import verichase
-from tests.benchmarks import released
+from tests.benchmarks import released, unrecorded
 from tests.benchmarks.table import report
 from tests.support import DATA
 from verichase import Instance, Kind, cover, generate
@@ -174,7 +174,11 @@ def campaign(cap):
 
 BENCHMARKS = {
     each.__name__: each
-    for each in (*released.BENCHMARKS, projections, whole, scaling, million, bracket, campaign)
+    for each in (
+        *released.BENCHMARKS,
+        *unrecorded.BENCHMARKS,
+        *(projections, whole, scaling, million, bracket, campaign),
+    )
 }
 
 

@@ -23,16 +23,19 @@ class CutFinder:
     def __init__(self, graph: DynamicGraph) -> None:
         self._graph = graph
         self.edges, self.forest_size = graph.edges(), 0
-        self._sides = np.zeros((0, 0), dtype=bool)  # a row for each vertex, a column for each cut
+        self._sides: list[frozenset[int]] = []  # one side of each cut that is remembered
+        self._crosses = np.zeros((0, 0), dtype=bool)  # a row for each edge, a column for each cut
         self._feasible: Reals = np.zeros(0)
 
     def update(self, change: Change, forest_size: int) -> None:
         """The graph has changed, and its spanning forests now have this many edges."""
         if change.departed or forest_size > self.forest_size:
             self._feasible = np.zeros(0)  # a cut has lost an edge, or two components have merged
+        stay = np.delete(self._crosses, self.edges.searchsorted(change.departed), axis=0)
+        ends = map(self._graph.ends, change.arrived)
+        new = [[(u in side) != (v in side) for side in self._sides] for u, v in ends]
+        self._crosses = np.vstack((stay, *np.array(new, dtype=bool)))
         self.edges, self.forest_size = self._graph.edges(), forest_size
-        if new_vertices := len(self._graph.vertices) - len(self._sides):
-            self._sides = np.pad(self._sides, ((0, new_vertices), (0, 0)))
 
     def renumber(self, new: Renumbering) -> None:
         self.edges = self._graph.edges()
@@ -42,27 +45,26 @@ class CutFinder:
         """Some cuts over which x sums to less than `level`, if there are any, as their edges."""
         if len(self._feasible) and (x[: len(self._feasible)] >= self._feasible).all():
             return []
-        cuts = self._among(self._sides, x, level)
+        cuts = self._among(self._crosses, x, level)
         if not cuts and (sides := list(minimum_cuts(self._graph, self.edges, x, level))):
-            found = np.column_stack(sides)
-            self._sides = np.hstack((self._sides, found))[:, -_REMEMBERED:]
+            found = np.column_stack([crosses for _, crosses in sides])
+            self._sides = [*self._sides, *(side for side, _ in sides)][-_REMEMBERED:]
+            self._crosses = np.hstack((self._crosses, found))[:, -_REMEMBERED:]
             cuts = self._among(found, x, np.inf)
         if not cuts:
             self._feasible = x
         return cuts
 
-    def _among(self, sides: Booleans, x: Reals, level: float) -> list[Integers]:
+    def _among(self, crosses: Booleans, x: Reals, level: float) -> list[Integers]:
         """Those of these cuts that have an edge, and over which x sums to less than `level`."""
-        graph, edges = self._graph, self.edges
-        crosses = sides[graph.tail.values[edges]] != sides[graph.head.values[edges]]
-        violated = (np.einsum("e,ec->c", x[edges], crosses) < level) & crosses.any(0)
-        return [edges[crosses[:, k]] for k in np.flatnonzero(violated)]
+        violated = (np.einsum("e,ec->c", x[self.edges], crosses) < level) & crosses.any(0)
+        return [self.edges[crosses[:, k]] for k in np.flatnonzero(violated)]
 
 
 def minimum_cuts(
     graph: DynamicGraph, edges: Integers, x: Reals, level: float
-) -> Iterator[Booleans]:
-    """For each component with a cut below `level`, one side of a minimum cut, as a vertex mask."""
+) -> Iterator[tuple[frozenset[int], Booleans]]:
+    """For each component with a cut below `level`, a minimum cut: one side, and its edges."""
     import rustworkx
 
     tail, head, vertices = graph.renumbered(edges)
@@ -77,9 +79,8 @@ def minimum_cuts(
         u, v = (np.searchsorted(nodes, merged[ends[inside]]) for ends in (tail, head))
         cut = rustworkx.stoer_wagner_min_cut(as_network(u, v, weight[inside], len(nodes)), float)
         if cut is not None and cut[0] < level:
-            side = np.zeros(len(graph.vertices), dtype=bool)
-            side[vertices] = np.isin(merged, nodes[list(cut[1])])
-            yield side
+            side = np.isin(merged, nodes[list(cut[1])])
+            yield frozenset(vertices[side].tolist()), side[tail] != side[head]
 
 
 def _components(tail: Integers, head: Integers, size: int) -> Integers:
