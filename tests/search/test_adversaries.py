@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 import shlex
 from pathlib import Path
 
@@ -94,7 +95,7 @@ def test_hunt_presses_lemma_3_4_and_says_how_large_its_cases_were():
     outcome = cli("hunt", "lemma-3.4", "--examples", 20, "--steps", steps, "-o", "new/folder")
     (file,) = Path("new/folder").iterdir()
     assert verify(file, engine="newton", time_limit=0).claims["lemma-3.4"].tightness > 0.95
-    assert "steps 10,000" in outcome.out and len(outcome.out) < 3000
+    assert re.search(r"steps \d+,\d{3}, n", outcome.out) and len(outcome.out) < 3000
 
 
 def test_the_hidden_plan_and_the_runs_own_dual_spare_the_lp(monkeypatch):

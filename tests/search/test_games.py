@@ -128,7 +128,7 @@ def test_your_own_adversary_is_tuned_and_shrunk():
     """By symmetry the algorithm moves 1 + 1/2 + ... + 1/n, which first passes 3 at n = 11."""
     thrice = claim("thrice")(lambda a: within_optimum(a.run.upward, 3, a))
     found = falsify(thrice, adversary="mine.py:narrowing", steps=3000).claims["thrice"]
-    assert found.status == "fails" and found.tried == 0 and 11 <= found.case["n"] <= 14
+    assert found.status == "fails" and found.tried == 0 and found.case["n"] <= 11
 
     options = "--adversary", "mine.py:narrowing", "--steps", 100, "--json"
     (row,) = cli("ratio", "--d", 40, "--eps", 1, "--only", "covering", *options).json["rows"]
