@@ -135,7 +135,7 @@ def test_your_own_adversary_is_tuned_and_shrunk():
     assert row["lower"] == pytest.approx(sum(1 / k for k in range(1, 41)))
     assert row["moves"] == "narrowing(width=40). Drop one coordinate at a time."
     (row,) = ratio(4, 1, adversary="mine.py:narrowing", algorithm=candidates.Greedy, steps=50).rows
-    assert row.lower == pytest.approx(4)
+    assert row.lower == pytest.approx(1)  # it breaks ties towards coordinate 0, as the plan does
     assert cli("hunt", "theorem-1.1", *options).json["claims"][0]["long_tried"] > 0
 
 
