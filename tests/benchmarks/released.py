@@ -3,6 +3,7 @@
 import ctypes
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -33,20 +34,25 @@ def beside(commit=COMMIT):
         yield Path(folder), old
 
 
-def python(package, folder, *arguments):
-    """The CPU seconds, peak bytes and output of a process that imports verichase from `package`."""
+def python(package, folder, *arguments, cap=None):
+    """The CPU seconds, peak bytes and output of a process that imports verichase from `package`.
+
+    After `cap` seconds of CPU it is stopped, and has no output.
+    """
     command, settings = [sys.executable, *map(str, arguments)], {"PYTHONPATH": str(package)}
     with subprocess.Popen(
         command, cwd=folder, env=os.environ | settings, stdout=subprocess.PIPE, text=True
     ) as process:
+        if cap:
+            resource.prlimit(process.pid, resource.RLIMIT_CPU, (cap, cap))
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, arguments
+    assert status == 0 or (cap and usage.ru_utime + usage.ru_stime > cap - 1), arguments
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024, output
 
 
-def command(package, folder, *words):
-    return python(package, folder, "-m", "verichase", *words, "--time-limit", 0, "--json")
+def command(package, folder, *words, cap=None):
+    return python(package, folder, "-m", "verichase", *words, "--time-limit", 0, "--json", cap=cap)
 
 
 def compared(work, target, *words, prepare=None, warm_up=True, times=1):

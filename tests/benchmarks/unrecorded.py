@@ -13,7 +13,8 @@ COMMIT = "a0ae478"
 MESSAGES = DATA / "graphs" / "CollegeMsg.txt"
 
 
-def _beside_the_release(name, file, *options, each=(["--no-record"],)):
+def _beside_the_release(name, file, *options, recorded_too=False):
+    """Without `recorded_too`, the release is stopped once it has taken 3.2 times as long."""
     if not file.exists():
         print(f"Skipped {file.name}: it is absent; set VERICHASE_DATA to the data's folder.")
         return
@@ -21,18 +22,22 @@ def _beside_the_release(name, file, *options, each=(["--no-record"],)):
     with beside(COMMIT) as (folder, old):
         for package in (old, HERE):  # so that the compiled code is in its cache
             command(package, folder, *words, "--limit", 600)
-        slow, slow_peak, before = command(old, folder, *words)
-        for more in each:
-            fast, peak, after = command(HERE, folder, *words, *more)
-            assert json.loads(before)["final"] == json.loads(after)["final"]
-            work = " ".join(map(str, [name, file.name, *words[2:], *more]))
-            detail = f"{fast:.0f} s and {peak / 1e9:.2f} GB against {slow:.0f} s and "
-            target = "3×, and under 0.5 GB" if more else "1×, and half the memory"
-            report(f"`{work}`", f"{slow / fast:.2f}×", target, f"{detail}{slow_peak / 1e9:.2f} GB")
+        runs = {"--no-record": command(HERE, folder, *words, "--no-record")}
+        cap = None if recorded_too else int(3.2 * runs["--no-record"][0]) + 1
+        slow, slow_peak, before = command(old, folder, *words, cap=cap)
+        if recorded_too:
+            runs[""] = command(HERE, folder, *words)
+    for flag, (fast, peak, after) in runs.items():
+        assert not before or json.loads(before)["final"] == json.loads(after)["final"]
+        work = " ".join(map(str, [name, file.name, *words[2:], flag])).strip()
+        detail = f"{fast:.0f} s and {peak / 1e9:.2f} GB against {slow:.0f} s and "
+        detail += f"{slow_peak / 1e9:.2f} GB{'' if before else ', where it was stopped'}"
+        target = "3×, and under 0.5 GB" if flag else "1×, and half the memory"
+        report(f"`{work}`", f"{'' if before else 'over '}{slow / fast:.2f}×", target, detail)
 
 
 def forum(cap):
-    _beside_the_release("matching", FORUM, each=(["--no-record"], []))
+    _beside_the_release("matching", FORUM, recorded_too=True)
 
 
 def messages(cap):
