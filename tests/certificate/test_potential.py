@@ -29,6 +29,11 @@ ONE_ENTRY = SMALL | {"d": 1, "lambda": "2", "nodes": ["1", "1.5"], "h": ["3", "0
 NEARLY = 1 - Fraction(1, 10**12)
 
 
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def checked(document):
     Path("p.json").write_text(json.dumps(document))
     return check("p.json")
