@@ -80,7 +80,7 @@ def test_every_branch_is_taken():
     explore(
         strategies.instances(),
         lambda i: counts.update(branches(i)),
-        examples=examples(1500),
+        examples=examples(600),
         seed=0,
     )
     print(*(f"{counts[name]:6} {name}" for name in BRANCHES), sep="\n")

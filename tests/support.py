@@ -61,7 +61,7 @@ def public_file(name):
     return DATA / name
 
 
-_PROGRESS_LINE = re.compile(r"(?m)^verichase: .*\d:\d\d:\d\d (left|so far)\n")
+PROGRESS_LINE = re.compile(r"(?m)^verichase: .*\d:\d\d:\d\d (left|so far)\n")
 
 
 @dataclass
@@ -73,7 +73,7 @@ class Outcome:
     err: str
 
     def __post_init__(self):
-        self.err = _PROGRESS_LINE.sub("", self.err)
+        self.err = PROGRESS_LINE.sub("", self.err)
 
     @property
     def json(self):

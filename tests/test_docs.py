@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 from proofs_check import campaign
-from tests.support import ROOT
+from tests.support import PROGRESS_LINE, ROOT
 from verichase import falsify
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,7 +29,7 @@ def read(path):
 
 def run(command, environment):
     done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
-    assert done.returncode in (0, 1) and not done.stderr, done.stderr
+    assert done.returncode in (0, 1) and not PROGRESS_LINE.sub("", done.stderr), done.stderr
     return done
 
 

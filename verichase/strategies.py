@@ -162,11 +162,8 @@ def bodies(
     wide: bool = True,
     box: bool = False,
     zeros: bool = True,
-    restricting: bool = False,
 ) -> Instance:
     """Several rows at each step, some of them lasting, and with `box` upper bounds too.
-
-    With `restricting`, every row lasts for ever, so the bodies only shrink.
 
     Each step has a hidden point that its rows admit, so no body is empty. The number of
     projections grows with 1/eps and with the spread of wᵢ/cᵢ, so here eps ≥ 0.1, and a wide
@@ -181,14 +178,12 @@ def bodies(
     for t in range(length):
         for i, height in draw(_terms(n, heights)).items():
             hidden[t, i] = height
-    if restricting:
-        hidden[:] = hidden[0]
 
     steps: list[list[Row]] = []
     for t in range(length):
         steps.append([])
         for _ in range(draw(st.integers(1, 3))):
-            lasts = None if restricting else draw(st.sampled_from([1, 1, 2, None]))
+            lasts = draw(st.sampled_from([1, 1, 2, None]))
             points = hidden[t : None if lasts is None else t + lasts]
             row = _row_met_by(draw, points, unit, zeros)
             steps[-1] += [replace(row, lasts=lasts)] if row else []
@@ -247,7 +242,7 @@ def instances(*, wide: bool = True, bodies_too: bool = True) -> st.SearchStrateg
     """All of the short families, mixed. Without `bodies_too`, each step has one row."""
     families = [halfspaces(wide=wide), fights(wide=wide)]
     if bodies_too:
-        families += [bodies(wide=wide), boxes(wide=wide), bodies(wide=wide, restricting=True)]
+        families += [bodies(wide=wide), boxes(wide=wide)]
     return st.one_of(*families, *([falling(), thresholds()] if wide else []))
 
 

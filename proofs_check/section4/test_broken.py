@@ -13,11 +13,18 @@ from verichase.applications.base.cases import format_of, history
 from verichase.core.errors import EmptyBodyError
 from verichase.search.catalogue import find_claim
 
+# The optimum of set cover's example never falls, and no job of load balancing's has to move.
+AFTER_THE_EXAMPLE = {
+    "set-cover": [("insert", "alone", ["own"]), ("delete", "alone")],
+    "load-balancing": [
+        ("change_loads", "face", {"mill": 4, "lathe": 30}),
+        ("change_loads", "face", {"mill": 30, "lathe": 2}),
+    ],
+}
+
 
 def example(application, **options):
-    """The optimum of set cover's example never falls, so it gets an element that lifts it."""
-    visit = [("insert", "alone", ["own"]), ("delete", "alone")]
-    updates = [*application.example, *(visit if application.name == "set-cover" else ())]
+    updates = [*application.example, *AFTER_THE_EXAMPLE.get(application.name, ())]
     case = {"format": format_of(application.name), "updates": updates, "options": options}
     return history(application, case, None)
 

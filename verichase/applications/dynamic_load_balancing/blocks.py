@@ -46,8 +46,7 @@ def normalised(
     changed: dict[int, Masses] = {}
     for j in np.unique(jobs.job.values[[*moved, *(k for k, _, _ in change.repriced)]]).tolist():
         places, changed[j] = jobs.places[j], {}
-        if j in live:
-            values = x[places]
+        if j in live and (values := x[places]).any():
             units = (values / values.sum() * _GRID).astype(np.int64)
             units[units.argmax()] += _GRID - units.sum()
             pairs = zip(places, units.tolist(), strict=True)
