@@ -47,7 +47,7 @@ def python(package, folder, *arguments, cap=None):
             resource.prlimit(process.pid, resource.RLIMIT_CPU, (cap, cap))
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0 or (cap and usage.ru_utime + usage.ru_stime > cap - 1), arguments
+    assert status == 0 or (cap and os.WIFSIGNALED(status)), arguments
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024, output
 
 

@@ -201,7 +201,7 @@ class StreamChecker:
                 (series.lazy_value, recourse.lazy),
                 (series.scratch_value, recourse.from_scratch),
             ):
-                if (sign * values <= sign * beta * series.optimum).all():
+                if total is not None and (sign * values <= sign * beta * series.optimum).all():
                     found.append(int(total))
         return min((total for total in found if total is not None), default=None)
 
