@@ -90,6 +90,7 @@ print(loop.total(numpy.ones(1)), len(_compiled(loop.total.__wrapped__).stats.cac
 
 
 @needs_numba
+@pytest.mark.slow
 def test_compiled_code_is_cached_until_any_of_its_source_changes(tmp_path):
     (tmp_path / "loop.py").write_text(LOOP)
     (tmp_path / "helper.py").write_text("def term(x): return 2 * x")

@@ -114,6 +114,7 @@ def assert_no_verdict_depends_on_the_form(instance):
 
 
 @given(strategies.instances())
+@pytest.mark.slow
 def test_no_verdict_depends_on_the_form(instance):
     assert_no_verdict_depends_on_the_form(instance)
 
@@ -182,6 +183,7 @@ def test_a_variant_and_its_recheck_go_through_the_paper():
     assert "feed" not in called_in("fast", lambda: steps(long, variant=mutants.PacksToOne))
 
 
+@pytest.mark.slow
 def test_large_work_takes_the_fast_forms():
     def work():
         for kind in ("random", "random-bodies"):

@@ -40,6 +40,7 @@ def test_each_thread_keeps_its_own_precision():
         assert pool.submit(third).result() == "0." + "3" * 60
 
 
+@pytest.mark.slow
 def test_threads_at_sixty_digits_get_the_verdicts_of_a_single_one():
     def verdicts(_):
         return verify(generate("random", n=6, steps=12, seed=1), engine="precise").claims
@@ -101,6 +102,7 @@ with stoppable():
 
 
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
 def test_a_signal_ends_a_solver_that_never_returns(tmp_path, stop, code):
     (tmp_path / "result").write_text("old")
     with subprocess.Popen(

@@ -103,6 +103,7 @@ def _own(statement):
 
 
 @pytest.mark.parametrize(("id", "application"), BY_BROKEN_CODE.items())
+@pytest.mark.slow
 def test_broken_code_fails_the_inequality_itself(id, application):
     statement = _own(find_claim(id))
     given = {_FLICKERING: _IDLING, _BLINKING: _REPEATING}.get(application)

@@ -72,6 +72,7 @@ def test_its_online_object():
 
 
 @pytest.mark.parametrize(("level", "id"), [(0.45, "centres.count"), (0.9, "centres.recourse")])
+@pytest.mark.slow
 def test_a_variant_with_a_wrong_closing_threshold_is_caught(level, id):
     class Wrong(CENTRES.variant):
         def closing_level(self):

@@ -222,6 +222,7 @@ RIGHT = {
         ({"pack": lambda step: 0.98 * step.z}, "on the pack row"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_constant_gets_the_step_that_breaks_it(wrong, move):
     finding = falsify(potential("p", phi, **RIGHT | wrong)).claims["p"]
     assert finding.verdict.where == {"move": move} and len(finding.counterexample["x"]) <= 2
@@ -236,6 +237,7 @@ def test_a_potential_must_start_at_0_and_stay_above_it():
     assert not falsify(potential("p", lambda u, x, step: phi(u, x, step) + 1, **RIGHT))
 
 
+@pytest.mark.slow
 def test_a_potential_for_the_users_own_algorithm():
     """On covering rows of one coordinate the greedy rule is optimal, and on others it is not."""
     shortfall = potential("p", lambda u, x, step: step.weights @ np.maximum(u - x, 0), plan=1)

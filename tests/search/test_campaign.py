@@ -14,6 +14,7 @@ def small_shards(monkeypatch):
     monkeypatch.setattr(searches, "HUNT_SHARD", 30)
 
 
+@pytest.mark.slow
 def test_an_interrupted_campaign_resumes_from_its_finished_shards(tmp_path, monkeypatch):
     expected = falsify("lemma-3.3", examples=60, steps=0).to_json()
     run, seeds = Shard.__call__, []
@@ -62,6 +63,7 @@ def dies_once(marker):
     return fatal
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_loses_no_shard(tmp_path):
     fatal = dies_once(tmp_path / "died")
     assert (

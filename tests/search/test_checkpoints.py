@@ -262,6 +262,7 @@ def test_another_version_of_a_library_gets_other_shards(monkeypatch):
     assert resumed("lemma-3.3").notices == ()
 
 
+@pytest.mark.slow
 def test_an_edited_verichase_gets_other_shards():
     shutil.copytree(ROOT / "verichase", "verichase")  # `python -m` prefers the current folder
     arguments = "falsify", "fact-E.2", "--examples", 5, "--checkpoint", "shards", "--json"

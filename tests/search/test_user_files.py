@@ -184,6 +184,7 @@ def test_a_fault_in_a_worker_is_reported_with_its_line():
     assert outcome.code == 2 and "helper.py: line 2: ZeroDivisionError" in outcome.err
 
 
+@pytest.mark.slow
 def test_code_that_cannot_be_sent_by_value_is_imported_by_the_workers():
     write("own/mine.py", BOUND)
     write("own/helper.py", "import functools\n@functools.cache\ndef limit():\n    return 2")
