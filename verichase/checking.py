@@ -82,16 +82,14 @@ def check(
 
 def _application(name: str, given: "Application | str | None") -> "Application":
     """The one that the user gave, or a built-in one. A certificate never names code to be run."""
-    from verichase.applications import BUILT_IN, Application
+    from verichase.applications import BY_NAME, Application
 
     found = resolve(given) if isinstance(given, str) and ":" in given else given
     if isinstance(found, Application):
         return next((mode for mode in found.modes.values() if mode.name == name), found)
-    for built_in in BUILT_IN.values():
-        for each in (built_in, *built_in.modes.values()):
-            if each.name == (found or name):
-                return each
-    raise InputError(f"{quoted(found or name)} is not built in; give --application FILE.py:NAME")
+    if isinstance(wanted := found or name, str) and wanted in BY_NAME:
+        return BY_NAME[wanted]
+    raise InputError(f"{quoted(wanted)} is not built in; give --application FILE.py:NAME")
 
 
 def _difference(certified: dict[str, Any], instance: Instance) -> str:

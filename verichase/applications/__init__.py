@@ -63,6 +63,11 @@ BUILT_IN = MappingProxyType(
     {each.name: each for each in (SET_COVER, MATCHING, LOAD_BALANCING, SPANNING_TREE)}
 )
 
+BY_NAME = MappingProxyType(
+    {one.name: one for each in BUILT_IN.values() for one in (each, *each.modes.values())}
+)
+"""The same with their modes, such as "weighted-matching". It is not part of the public API."""
+
 
 class ApplicationVariant(CoverChoices, MatchingChoices, ScheduleChoices, ForestChoices):
     """Every choice of Section 4, with the errata's repairs. Override a method to try another.

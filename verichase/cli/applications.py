@@ -25,12 +25,8 @@ def _run(
     eps: Annotated[
         float, Option(metavar="E", help="The ε of the problem's corollary, in (0, 1].")
     ] = DEFAULT_EPS,
-    limit: Annotated[
-        int | None, Option(metavar="N", help="Read only the first N items or updates.")
-    ] = None,
-    window: Annotated[
-        int | None, Option(metavar="W", help="Keep only the last W items alive.")
-    ] = None,
+    limit: options.Limit = None,
+    window: options.Window = None,
     lazy: Annotated[
         bool, Option("--lazy", help="Report the lazy follower, which changes only when it must.")
     ] = False,

@@ -48,12 +48,8 @@ def crosscheck(
         float | None,
         Option(metavar="B", help="How near to OPT an application's offline solutions must stay."),
     ] = None,
-    limit: Annotated[
-        int | None, Option(metavar="N", help="Read only the first N items or updates.")
-    ] = None,
-    window: Annotated[
-        int | None, Option(metavar="W", help="Keep only the last W items alive.")
-    ] = None,
+    limit: options.Limit = None,
+    window: options.Window = None,
     format: Annotated[
         str | None, Option(metavar="NAME", help="The format of an application's file.")
     ] = None,

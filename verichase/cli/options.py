@@ -39,3 +39,5 @@ Algorithm = Annotated[
     str | None, Option(metavar="FILE.py:CLASS", help="Run your own algorithm, and not the paper's.")
 ]
 UnitWeights = Annotated[bool, Option("--unit-weights", help="Ignore the file's costs.")]
+Limit = Annotated[int | None, Option(metavar="N", help="Read only the first N items or updates.")]
+Window = Annotated[int | None, Option(metavar="W", help="Keep only the last W items alive.")]

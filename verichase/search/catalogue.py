@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 def _applications() -> dict[str, "Application"]:
     """The built-in applications and their modes, such as weighted matching, by name."""
-    from verichase.applications import BUILT_IN
+    from verichase.applications import BY_NAME
 
-    return {one.name: one for each in BUILT_IN.values() for one in (each, *each.modes.values())}
+    return dict(BY_NAME)
 
 
 @cache

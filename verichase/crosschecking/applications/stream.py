@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
-from verichase.applications import BUILT_IN
+from verichase.applications import BY_NAME
 from verichase.core.sparse import chunks
 
 COVER, MATCHING, WEIGHTED = "set-cover", "matching", "weighted-matching"
 BALANCING, TREE = "load-balancing", "spanning-tree"
-APPLICATIONS = {**BUILT_IN, WEIGHTED: BUILT_IN[MATCHING].modes["weighted"]}
+APPLICATIONS = BY_NAME
 
 Key: TypeAlias = tuple[str, ...]
 """The name of an element, a job or an edge, which is the same in its insertion and its deletion."""
